@@ -1,0 +1,1 @@
+//! Loads pipeline instances, solves them and checks the plans.

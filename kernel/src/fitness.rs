@@ -1,0 +1,78 @@
+//! What an evaluation says about a schedule.
+
+/// A schedule's cost, and how far it breaks each rule.
+///
+/// Stock penalties count volume in units of the rates' greatest common divisor, rounded up.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Fitness {
+    /// `delay_cost` × Eq. 3, plus tariffs and interfaces.
+    pub cost: u64,
+    /// Batches beyond the first in a slot of a duct.
+    pub uniqueness: u64,
+    /// Slots in which a pipe pumps both ways.
+    pub reversible: u64,
+    /// Stock below its minimum at nodes that pump onward, summed over the hours.
+    pub order: u64,
+    /// Stock below its minimum at the other nodes, summed over hour 0, the due hours and the horizon.
+    pub demand: u64,
+    /// Stock above a maximum or a capacity, summed over the hours.
+    pub tank: u64,
+    /// Batches in closed slots.
+    pub outage: u64,
+    /// Contacts between products that must not touch.
+    pub interface: u64,
+}
+
+impl Fitness {
+    /// The sum of all penalties.
+    pub fn penalty(&self) -> u64 {
+        [self.reversible, self.order, self.demand, self.tank, self.outage, self.interface]
+            .into_iter()
+            .fold(self.uniqueness, u64::saturating_add)
+    }
+
+    /// Whether the schedule keeps every rule.
+    pub fn is_valid(&self) -> bool {
+        self.penalty() == 0
+    }
+}
+
+/// A rule of the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Rule {
+    /// Two products share a slot of a duct.
+    Uniqueness,
+    /// A pipe pumps both ways in a slot.
+    Reversible,
+    /// A node that pumps onward is short of a product.
+    Order,
+    /// A node that only receives is short of a product.
+    Demand,
+    /// A node holds more of a product than its maximum.
+    Maximum,
+    /// A node holds more than its capacity.
+    Capacity,
+    /// A batch is in a closed slot.
+    Outage,
+    /// A batch touches a product that it must not.
+    Interface,
+}
+
+/// One place where a schedule breaks a rule. A stock that stays wrong is named at its first hour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Violation {
+    /// The rule broken.
+    pub rule: Rule,
+    /// The node for `Order`, `Demand`, `Maximum` and `Capacity`; else the duct.
+    pub place: u16,
+    /// The product, where the rule is about one.
+    pub product: Option<u8>,
+    /// The hour, or the start of the slot.
+    pub hour: u16,
+}

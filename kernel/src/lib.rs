@@ -1,0 +1,18 @@
+//! An allocation-free scheduler for multi-product pipeline networks.
+#![no_std]
+
+mod error;
+mod fitness;
+mod problem;
+mod schedule;
+mod settings;
+mod validate;
+
+pub use error::{Error, Table};
+pub use fitness::{Fitness, Rule, Violation};
+pub use problem::{
+    Demand, Duct, Interface, MAX_DUCTS, MAX_HORIZON, MAX_NODES, MAX_PRODUCTS, MAX_VALUE, Node,
+    Outage, Problem, Supply, Tank, Tariff, Transit,
+};
+pub use schedule::{Batch, Schedule};
+pub use settings::{Bde, Crossover, Dde, Method, Mutation, Settings, Simd, Stop, StopReason};

@@ -1,0 +1,160 @@
+//! The paper's X, as packed bits.
+
+use bitvec::prelude::{BitSlice, Lsb0};
+
+use crate::{Error, Problem};
+
+/// One bit of X: a product pumped in one slot of a duct.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Batch {
+    /// The duct's index.
+    pub duct: u16,
+    /// The slot's index: the batch starts at `slot * hours`.
+    pub slot: u16,
+    /// The product's index.
+    pub product: u8,
+}
+
+/// The dimensions of X. Every row has one length, so finding a bit needs no table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub ducts: usize,
+    pub products: usize,
+    /// Pairs of words in a row: the hot loops read 64 slots at a time.
+    pub blocks: usize,
+}
+
+impl Shape {
+    pub fn of(problem: &Problem<'_>) -> Self {
+        let slots = (0..problem.ducts.len()).map(|duct| problem.slots(duct)).max().unwrap_or(0);
+        Self {
+            ducts: problem.ducts.len(),
+            products: problem.products.into(),
+            blocks: usize::from(slots).div_ceil(64).max(1),
+        }
+    }
+
+    pub fn words(self) -> usize {
+        self.ducts.saturating_mul(self.products * self.blocks * 2)
+    }
+
+    fn bit(self, batch: Batch) -> Option<usize> {
+        let (duct, product) = (usize::from(batch.duct), usize::from(batch.product));
+        let slot = usize::from(batch.slot);
+        (duct < self.ducts && product < self.products && slot < self.blocks * 64)
+            .then(|| (duct * self.products + product) * self.blocks * 64 + slot)
+    }
+}
+
+/// X over words that the caller owns: a row of slot bits for each duct and product, in that order.
+///
+/// Rows are padded to one length. A bit in the padding is refused when the schedule is evaluated.
+///
+/// ```
+/// use polyduct_kernel::{Batch, Duct, Node, Problem, Schedule};
+///
+/// let (nodes, ducts) = ([Node::new(1), Node::new(0)], [Duct::new(0, 1, 2, 1)]);
+/// let problem = Problem::new(12, 1, &nodes, &ducts);
+/// let mut schedule = Schedule::new(&problem, [0; 2])?;
+/// schedule.set(Batch { duct: 0, slot: 3, product: 0 }, true)?;
+/// assert_eq!(schedule.row(0, 0).unwrap().first_one(), Some(3));
+/// # Ok::<(), polyduct_kernel::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Schedule<W> {
+    pub(crate) shape: Shape,
+    pub(crate) words: W,
+}
+
+impl Problem<'_> {
+    /// The number of `u32` words in a [`Schedule`] of this problem.
+    pub fn schedule_words(&self) -> usize {
+        Shape::of(self).words()
+    }
+}
+
+impl<W: AsRef<[u32]>> Schedule<W> {
+    /// Reads the first [`Problem::schedule_words`] of `words` as X. They are not cleared.
+    pub fn new(problem: &Problem<'_>, words: W) -> Result<Self, Error> {
+        let shape = Shape::of(problem);
+        if words.as_ref().len() < shape.words() {
+            return Err(Error::TooSmall(shape.words().saturating_mul(4)));
+        }
+        Ok(Self { shape, words })
+    }
+
+    /// The same schedule, borrowed.
+    pub fn view(&self) -> Schedule<&[u32]> {
+        Schedule { shape: self.shape, words: self.words() }
+    }
+
+    /// The words beneath X.
+    pub fn words(&self) -> &[u32] {
+        self.words.as_ref().get(..self.shape.words()).unwrap_or(&[])
+    }
+
+    /// All of X, padding included.
+    pub fn bits(&self) -> &BitSlice<u32, Lsb0> {
+        BitSlice::try_from_slice(self.words()).unwrap_or_default()
+    }
+
+    /// The slots in which `duct` pumps `product`, padding included.
+    pub fn row(&self, duct: u16, product: u8) -> Option<&BitSlice<u32, Lsb0>> {
+        let first = self.shape.bit(Batch { duct, slot: 0, product })?;
+        self.bits().get(first..first + self.shape.blocks * 64)
+    }
+
+    /// Whether the batch is pumped.
+    pub fn get(&self, batch: Batch) -> bool {
+        let word = |bit: usize| self.words().get(bit / 32).map(|word| word >> (bit % 32));
+        self.shape.bit(batch).and_then(word).is_some_and(|word| word & 1 == 1)
+    }
+
+    /// The pumped batches, by duct, then product, then slot.
+    pub fn batches(&self) -> impl Iterator<Item = Batch> + '_ {
+        let (row_words, products) = ((self.shape.blocks * 2).max(1), self.shape.products.max(1));
+        self.words().iter().enumerate().flat_map(move |(index, &word)| {
+            let row = index / row_words;
+            ones(word.into()).map(move |bit| Batch {
+                duct: (row / products) as u16,
+                slot: (index % row_words * 32 + bit) as u16,
+                product: (row % products) as u8,
+            })
+        })
+    }
+}
+
+impl<W: AsRef<[u32]> + AsMut<[u32]>> Schedule<W> {
+    /// Pumps the batch, or not.
+    pub fn set(&mut self, batch: Batch, pumped: bool) -> Result<(), Error> {
+        let bit = self.shape.bit(batch).ok_or(Error::Batch)?;
+        let word = self.words.as_mut().get_mut(bit / 32).ok_or(Error::Batch)?;
+        *word = *word & !(1 << (bit % 32)) | u32::from(pumped) << (bit % 32);
+        Ok(())
+    }
+
+    /// Leaves every duct idle.
+    pub fn clear(&mut self) {
+        self.words.as_mut().iter_mut().take(self.shape.words()).for_each(|word| *word = 0);
+    }
+
+    /// Copies a schedule of the same shape.
+    pub fn copy_from(&mut self, other: Schedule<&[u32]>) -> Result<(), Error> {
+        if other.shape != self.shape {
+            return Err(Error::Shape);
+        }
+        self.words.as_mut().iter_mut().zip(other.words()).for_each(|(to, from)| *to = *from);
+        Ok(())
+    }
+}
+
+/// The positions of a word's set bits, lowest first.
+#[inline(always)]
+pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        bit
+    })
+}

@@ -1,0 +1,161 @@
+//! The checks that let the rest of the kernel trust a problem's indices and sizes.
+
+use crate::{
+    Duct, Error, MAX_DUCTS, MAX_HORIZON, MAX_NODES, MAX_PRODUCTS, MAX_VALUE, Problem, Table,
+    Transit,
+};
+
+/// Every stock level stays within this many volume units, so that two of them add up in an `i32`.
+pub(crate) const MAX_LEVEL: i32 = (1 << 30) - 1;
+const MAX_COST: u64 = 1 << 60;
+
+pub(crate) fn gcd(mut a: u64, mut b: u64) -> u64 {
+    while let Some(rest) = a.checked_rem(b) {
+        (a, b) = (b, rest);
+    }
+    a
+}
+
+fn each<T>(table: Table, records: &[T], mut valid: impl FnMut(&T) -> bool) -> Result<(), Error> {
+    match records.iter().position(|record| !valid(record)) {
+        Some(index) => Err(Error::Record(table, index)),
+        None => Ok(()),
+    }
+}
+
+/// Sets a bit of a table and says whether it was clear.
+fn first_mention(seen: &mut [u32], row: usize, bit: u8) -> bool {
+    seen.get_mut(row).is_some_and(|row| core::mem::replace(row, *row | 1 << bit) >> bit & 1 == 0)
+}
+
+impl Problem<'_> {
+    /// Checks limits, indices and that nothing can overflow. Every call that takes a problem does this.
+    pub fn validate(&self) -> Result<(), Error> {
+        self.check_limits()?;
+        self.check_records()?;
+        self.check_volumes()?;
+        self.check_costs()
+    }
+
+    /// Every duct moves whole multiples of this volume.
+    pub(crate) fn volume_unit(&self) -> u64 {
+        self.ducts.iter().fold(0, |unit, duct| gcd(unit, duct.rate)).max(1)
+    }
+
+    fn check_limits(&self) -> Result<(), Error> {
+        let counts = [
+            (Table::Horizon, usize::from(self.horizon), MAX_HORIZON),
+            (Table::Products, usize::from(self.products), MAX_PRODUCTS),
+            (Table::Nodes, self.nodes.len(), MAX_NODES),
+            (Table::Ducts, self.ducts.len(), MAX_DUCTS),
+        ];
+        match counts.iter().find(|(_, count, most)| !(1..=*most).contains(count)) {
+            Some(&(table, ..)) => Err(Error::Limit(table)),
+            None if self.delay_cost > MAX_VALUE => Err(Error::Limit(Table::DelayCost)),
+            None => Ok(()),
+        }
+    }
+
+    fn has(&self, node: u16, product: u8) -> bool {
+        usize::from(node) < self.nodes.len() && product < self.products
+    }
+
+    fn check_records(&self) -> Result<(), Error> {
+        let fits = |value: Option<u64>| value.unwrap_or(0) <= MAX_VALUE;
+        let is_duct = |duct: u16| usize::from(duct) < self.ducts.len();
+        each(Table::Nodes, self.nodes, |node| {
+            u64::from(node.makes) >> self.products == 0 && fits(node.capacity)
+        })?;
+        each(Table::Ducts, self.ducts, |duct| self.duct_is_valid(duct))?;
+        let mut seen = [0; MAX_NODES];
+        each(Table::Tanks, self.tanks, |tank| {
+            self.has(tank.node, tank.product)
+                && tank.stock.max(tank.min) <= MAX_VALUE
+                && fits(tank.max)
+                && first_mention(&mut seen, tank.node.into(), tank.product)
+        })?;
+        each(Table::Demands, self.demands, |demand| {
+            self.has(demand.node, demand.product)
+                && demand.volume <= MAX_VALUE
+                && demand.due <= self.horizon
+        })?;
+        each(Table::Supplies, self.supplies, |supply| {
+            self.has(supply.node, supply.product)
+                && supply.volume <= MAX_VALUE
+                && supply.at <= self.horizon
+        })?;
+        each(Table::Outages, self.outages, |outage| {
+            is_duct(outage.duct) && outage.from < outage.to
+        })?;
+        each(Table::Tariffs, self.tariffs, |tariff| {
+            tariff.duct.is_none_or(is_duct) && tariff.from < tariff.to && tariff.cost <= MAX_VALUE
+        })?;
+        seen.fill(0);
+        each(Table::Interfaces, self.interfaces, |interface| {
+            let [a, b] = interface.products;
+            a != b
+                && a.max(b) < self.products
+                && fits(interface.cost)
+                && first_mention(&mut seen, a.min(b).into(), a.max(b))
+        })
+    }
+
+    fn duct_is_valid(&self, duct: &Duct) -> bool {
+        let pipe_is_valid = match duct.reverse_of {
+            None => match duct.contains {
+                Some(product) => product < self.products,
+                None => self.transit != Transit::Linefill,
+            },
+            Some(index) => self.ducts.get(usize::from(index)).is_some_and(|partner| {
+                (partner.from, partner.to) == (duct.to, duct.from)
+                    && (partner.hours, partner.rate) == (duct.hours, duct.rate)
+                    && partner.reverse_of.is_none()
+                    && duct.contains.is_none()
+                    && self.ducts.iter().filter(|other| other.reverse_of == Some(index)).count()
+                        == 1
+            }),
+        };
+        pipe_is_valid
+            && usize::from(duct.from.max(duct.to)) < self.nodes.len()
+            && duct.from != duct.to
+            && duct.hours > 0
+            && (1..=MAX_VALUE).contains(&duct.rate)
+    }
+
+    /// Bounds each node's levels under any X, even one with every bit set.
+    fn check_volumes(&self) -> Result<(), Error> {
+        let unit = self.volume_unit();
+        for node in 0..self.nodes.len() as u16 {
+            let ducts = self.ducts.iter().filter(|duct| duct.from == node || duct.to == node);
+            let rates = ducts.fold(0, |sum: u64, duct| sum + duct.rate / unit);
+            let pumped = rates.saturating_mul(u64::from(self.horizon) * u64::from(self.products));
+            let tanks = self.tanks.iter().filter(|tank| tank.node == node);
+            let demands = self.demands.iter().filter(|demand| demand.node == node);
+            let supplies = self.supplies.iter().filter(|supply| supply.node == node);
+            let given = tanks
+                .map(|tank| tank.stock + tank.min)
+                .chain(demands.map(|demand| demand.volume))
+                .chain(supplies.map(|supply| supply.volume))
+                .fold(0, u64::saturating_add);
+            if given >> 62 != 0 || pumped.saturating_add(given / unit + 2) > MAX_LEVEL as u64 {
+                return Err(Error::VolumeOverflow(node));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_costs(&self) -> Result<(), Error> {
+        let horizon = u64::from(self.horizon);
+        let products = u64::from(self.products);
+        let hourly = self.tariffs.iter().map(|tariff| tariff.cost).fold(0, u64::saturating_add);
+        let contact = self.interfaces.iter().filter_map(|pair| pair.cost).max().unwrap_or(0);
+        let dearest_hour =
+            (self.delay_cost * horizon).saturating_add(hourly).saturating_add(contact * products);
+        let hours = horizon * products * self.ducts.len() as u64;
+        if dearest_hour.saturating_mul(hours) > MAX_COST {
+            Err(Error::CostOverflow)
+        } else {
+            Ok(())
+        }
+    }
+}
