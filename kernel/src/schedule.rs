@@ -2,6 +2,7 @@
 
 use bitvec::prelude::{BitSlice, Lsb0};
 
+use crate::bits::{Pair, ones};
 use crate::{Error, Problem};
 
 /// One bit of X: a product pumped in one slot of a duct.
@@ -35,8 +36,38 @@ impl Shape {
         }
     }
 
+    pub fn pairs(self) -> usize {
+        self.ducts.saturating_mul(self.products * self.blocks)
+    }
+
     pub fn words(self) -> usize {
-        self.ducts.saturating_mul(self.products * self.blocks * 2)
+        self.pairs().saturating_mul(2)
+    }
+
+    /// Where the row of a duct and product starts.
+    #[inline(always)]
+    pub fn first_pair(self, duct: usize, product: usize) -> usize {
+        (duct * self.products + product) * self.blocks
+    }
+
+    #[inline(always)]
+    pub fn row(self, x: &[Pair], duct: usize, product: usize) -> &[Pair] {
+        &x[self.first_pair(duct, product)..][..self.blocks]
+    }
+
+    #[inline(always)]
+    pub fn row_mut(self, x: &mut [Pair], duct: usize, product: usize) -> &mut [Pair] {
+        &mut x[self.first_pair(duct, product)..][..self.blocks]
+    }
+
+    pub fn schedule(self, x: &[Pair]) -> Schedule<&[u32]> {
+        Schedule { shape: self, words: x.as_flattened() }
+    }
+
+    /// The bits of a schedule, if it has this shape.
+    pub fn accept(self, schedule: Schedule<&[u32]>) -> Result<&[Pair], Error> {
+        let x = schedule.words.as_chunks().0.get(..self.pairs());
+        x.filter(|_| schedule.shape == self).ok_or(Error::Shape)
     }
 
     fn bit(self, batch: Batch) -> Option<usize> {
@@ -63,8 +94,8 @@ impl Shape {
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Schedule<W> {
-    pub(crate) shape: Shape,
-    pub(crate) words: W,
+    shape: Shape,
+    words: W,
 }
 
 impl Problem<'_> {
@@ -147,14 +178,4 @@ impl<W: AsRef<[u32]> + AsMut<[u32]>> Schedule<W> {
         self.words.as_mut().iter_mut().zip(other.words()).for_each(|(to, from)| *to = *from);
         Ok(())
     }
-}
-
-/// The positions of a word's set bits, lowest first.
-#[inline(always)]
-pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
-    core::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros() as usize);
-        word &= word.wrapping_sub(1);
-        bit
-    })
 }

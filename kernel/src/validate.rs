@@ -122,26 +122,28 @@ impl Problem<'_> {
             && (1..=MAX_VALUE).contains(&duct.rate)
     }
 
-    /// Bounds each node's levels under any X, even one with every bit set.
+    /// The furthest that a node's stock can be from 0 under any X, in units of `unit`.
+    pub(crate) fn level_bound(&self, node: u16, unit: u64) -> u64 {
+        let ducts = self.ducts.iter().filter(|duct| duct.from == node || duct.to == node);
+        let rates = ducts.fold(0, |sum: u64, duct| sum + duct.rate / unit);
+        let pumped = rates.saturating_mul(u64::from(self.horizon) * u64::from(self.products));
+        let tanks = self.tanks.iter().filter(|tank| tank.node == node);
+        let demands = self.demands.iter().filter(|demand| demand.node == node);
+        let supplies = self.supplies.iter().filter(|supply| supply.node == node);
+        let given = tanks
+            .map(|tank| tank.stock + tank.min)
+            .chain(demands.map(|demand| demand.volume))
+            .chain(supplies.map(|supply| supply.volume))
+            .fold(0, u64::saturating_add);
+        if given >> 62 == 0 { pumped.saturating_add(given / unit + 2) } else { u64::MAX }
+    }
+
     fn check_volumes(&self) -> Result<(), Error> {
         let unit = self.volume_unit();
-        for node in 0..self.nodes.len() as u16 {
-            let ducts = self.ducts.iter().filter(|duct| duct.from == node || duct.to == node);
-            let rates = ducts.fold(0, |sum: u64, duct| sum + duct.rate / unit);
-            let pumped = rates.saturating_mul(u64::from(self.horizon) * u64::from(self.products));
-            let tanks = self.tanks.iter().filter(|tank| tank.node == node);
-            let demands = self.demands.iter().filter(|demand| demand.node == node);
-            let supplies = self.supplies.iter().filter(|supply| supply.node == node);
-            let given = tanks
-                .map(|tank| tank.stock + tank.min)
-                .chain(demands.map(|demand| demand.volume))
-                .chain(supplies.map(|supply| supply.volume))
-                .fold(0, u64::saturating_add);
-            if given >> 62 != 0 || pumped.saturating_add(given / unit + 2) > MAX_LEVEL as u64 {
-                return Err(Error::VolumeOverflow(node));
-            }
-        }
-        Ok(())
+        let overflows = |&node: &u16| self.level_bound(node, unit) > MAX_LEVEL as u64;
+        (0..self.nodes.len() as u16)
+            .find(overflows)
+            .map_or(Ok(()), |node| Err(Error::VolumeOverflow(node)))
     }
 
     fn check_costs(&self) -> Result<(), Error> {

@@ -1,4 +1,15 @@
-//! What an evaluation says about a schedule.
+//! Evaluates schedules: in full, one change at a time, and violation by violation.
+
+mod evaluator;
+pub(crate) mod full;
+pub(crate) mod ledger;
+mod pipes;
+mod stocks;
+pub(crate) mod violations;
+
+pub use evaluator::Evaluator;
+
+use crate::model::Model;
 
 /// A schedule's cost, and how far it breaks each rule.
 ///
@@ -15,7 +26,7 @@ pub struct Fitness {
     pub reversible: u64,
     /// Stock below its minimum at nodes that pump onward, summed over the hours.
     pub order: u64,
-    /// Stock below its minimum at the other nodes, summed over hour 0, the due hours and the horizon.
+    /// Stock below its minimum at the other nodes, summed over the hours.
     pub demand: u64,
     /// Stock above a maximum or a capacity, summed over the hours.
     pub tank: u64,
@@ -36,6 +47,11 @@ impl Fitness {
     /// Whether the schedule keeps every rule.
     pub fn is_valid(&self) -> bool {
         self.penalty() == 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn in_callers_unit(self, model: &Model<'_>) -> Self {
+        Self { cost: self.cost * model.cost_unit, ..self }
     }
 }
 

@@ -1,0 +1,52 @@
+//! Cuts typed slices from the caller's bytes.
+//!
+//! The same code measures and cuts: an arena without bytes hands out empty slices and only counts.
+
+use bytemuck::Pod;
+
+use crate::Error;
+
+/// The strictest alignment of anything stored: a vector register's.
+const ALIGN: usize = 64;
+
+pub(crate) struct Arena<'w> {
+    rest: &'w mut [u8],
+    used: usize,
+}
+
+impl<'w> Arena<'w> {
+    pub fn new(bytes: &'w mut [u8]) -> Self {
+        let skip = bytes.as_ptr().addr().wrapping_neg() % ALIGN;
+        Self { rest: bytes.get_mut(skip..).unwrap_or_default(), used: 0 }
+    }
+
+    /// The bytes that `carve` takes, wherever they start.
+    pub fn measure(carve: impl FnOnce(&mut Self)) -> usize {
+        let mut arena = Self { rest: &mut [], used: 0 };
+        carve(&mut arena);
+        arena.used.saturating_add(ALIGN - 1)
+    }
+
+    /// Refuses by length alone, so that success never depends on an address.
+    pub fn lend(bytes: &'w mut [u8], needed: usize) -> Result<Self, Error> {
+        bytes.get_mut(..needed).map(Self::new).ok_or(Error::TooSmall(needed))
+    }
+
+    /// Takes `count` zeroed values.
+    pub fn take<T: Pod>(&mut self, count: usize) -> &'w mut [T] {
+        let bytes = self.take_bytes(count.saturating_mul(size_of::<T>()), align_of::<T>());
+        bytemuck::try_cast_slice_mut(bytes).unwrap_or_default()
+    }
+
+    fn take_bytes(&mut self, size: usize, align: usize) -> &'w mut [u8] {
+        let padding = self.used.wrapping_neg() & (align - 1);
+        let size = size.saturating_add(padding);
+        self.used = self.used.saturating_add(size);
+        let Some((taken, rest)) = core::mem::take(&mut self.rest).split_at_mut_checked(size) else {
+            return &mut [];
+        };
+        self.rest = rest;
+        taken.fill(0);
+        taken.get_mut(padding..).unwrap_or_default()
+    }
+}

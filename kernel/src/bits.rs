@@ -1,0 +1,94 @@
+//! Word-wide operations on rows of slot bits.
+
+/// 64 slots of a row, as two of a schedule's words.
+pub(crate) type Pair = [u32; 2];
+
+#[inline(always)]
+pub(crate) fn join([low, high]: Pair) -> u64 {
+    u64::from(low) | u64::from(high) << 32
+}
+
+#[inline(always)]
+pub(crate) fn split(word: u64) -> Pair {
+    [word as u32, (word >> 32) as u32]
+}
+
+/// The lowest `count` bits; all of them from 64 on.
+#[inline(always)]
+pub(crate) fn low_bits(count: usize) -> u64 {
+    if count < 64 { (1 << count) - 1 } else { u64::MAX }
+}
+
+/// The bits of word `index` that lie below position `end` of the row.
+#[inline(always)]
+pub(crate) fn below(end: usize, index: usize) -> u64 {
+    low_bits(end.saturating_sub(index * 64))
+}
+
+/// The positions of a word's set bits, lowest first.
+#[inline(always)]
+pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        bit
+    })
+}
+
+/// The sum of the positions of a word's set bits, one binary digit of the position at a time.
+#[inline(always)]
+pub(crate) fn position_sum(word: u64) -> u32 {
+    (word & 0xAAAA_AAAA_AAAA_AAAA).count_ones()
+        + 2 * (word & 0xCCCC_CCCC_CCCC_CCCC).count_ones()
+        + 4 * (word & 0xF0F0_F0F0_F0F0_F0F0).count_ones()
+        + 8 * (word & 0xFF00_FF00_FF00_FF00).count_ones()
+        + 16 * (word & 0xFFFF_0000_FFFF_0000).count_ones()
+        + 32 * (word >> 32).count_ones()
+}
+
+#[inline(always)]
+pub(crate) fn test(row: &[Pair], bit: usize) -> bool {
+    row.as_flattened().get(bit / 32).is_some_and(|word| word >> (bit % 32) & 1 == 1)
+}
+
+#[inline(always)]
+pub(crate) fn toggle(row: &mut [Pair], bit: usize) {
+    // Whole pairs are written, since a narrow store would stall the wide load that follows.
+    if let Some(pair) = row.get_mut(bit / 64) {
+        *pair = split(join(*pair) ^ 1 << (bit % 64));
+    }
+}
+
+/// The 64 bits from position `first` on.
+#[inline(always)]
+pub(crate) fn window(row: &[Pair], first: usize) -> u64 {
+    let word = |index: usize| row.get(index).map_or(0, |pair| join(*pair));
+    word(first / 64) >> (first % 64) | word(first / 64 + 1) << 1 << (63 - first % 64)
+}
+
+/// The first set bit in `from..end` of the row whose words `word` gives.
+#[inline(always)]
+pub(crate) fn next_one(word: impl Fn(usize) -> u64, from: usize, end: usize) -> Option<usize> {
+    let (mut index, mut mask) = (from / 64, u64::MAX << (from % 64));
+    while index * 64 < end {
+        let bits = word(index) & mask;
+        if bits != 0 {
+            return Some(index * 64 + bits.trailing_zeros() as usize).filter(|&bit| bit < end);
+        }
+        (index, mask) = (index + 1, u64::MAX);
+    }
+    None
+}
+
+/// The last set bit below `end` of the row whose words `word` gives.
+#[inline(always)]
+pub(crate) fn last_one(word: impl Fn(usize) -> u64, end: usize) -> Option<usize> {
+    let last = end.checked_sub(1)?;
+    let (mut index, mut mask) = (last / 64, u64::MAX >> (63 - last % 64));
+    loop {
+        if let Some(bit) = (word(index) & mask).checked_ilog2() {
+            return Some(index * 64 + bit as usize);
+        }
+        (index, mask) = (index.checked_sub(1)?, u64::MAX);
+    }
+}

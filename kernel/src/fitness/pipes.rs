@@ -1,0 +1,114 @@
+//! The part of a full evaluation that looks at one pipe at a time, 64 slots to a word.
+
+use crate::Fitness;
+use crate::bits::{Pair, below, join, ones, position_sum, split};
+use crate::model::{Link, Model, NONE};
+
+/// Adds cost, uniqueness, reversible pipes and outages. Returns whether all bits are in real slots.
+#[inline(always)]
+pub(super) fn add_slots(model: &Model<'_>, x: &[Pair], fitness: &mut Fitness) -> bool {
+    let shape = model.shape;
+    let mut strays = 0;
+    for index in 0..shape.blocks {
+        for (duct, link) in model.links.iter().enumerate() {
+            let rows = &x[shape.first_pair(duct, 0)..][..shape.products * shape.blocks];
+            let (mut busy, mut shared, mut at) = (0, 0, index);
+            while let Some(&pair) = rows.get(at) {
+                shared |= busy & join(pair);
+                busy |= join(pair);
+                at += shape.blocks;
+            }
+            strays |= busy & !below(link.slots.into(), index);
+            if shared == 0 {
+                add_batches(model, duct, link, index, busy, fitness);
+            } else {
+                for product in 0..shape.products {
+                    let batches = join(rows[product * shape.blocks + index]);
+                    add_batches(model, duct, link, index, batches, fitness);
+                    fitness.uniqueness += u64::from(batches.count_ones());
+                }
+                fitness.uniqueness -= u64::from(busy.count_ones());
+            }
+            if usize::from(link.pipe) != duct {
+                let both_ways = busy & busy_slots(model, x, link.pipe.into(), index);
+                fitness.reversible += u64::from(both_ways.count_ones());
+            }
+        }
+    }
+    strays == 0
+}
+
+#[inline(always)]
+fn add_batches(
+    model: &Model<'_>,
+    duct: usize,
+    link: &Link,
+    index: usize,
+    slots: u64,
+    fitness: &mut Fitness,
+) {
+    // Stray bits are not cut off here, so their cost may wrap; it is thrown away.
+    let ends = position_sum(slots) + slots.count_ones() * (index as u32 * 64 + 1);
+    fitness.cost = fitness.cost.wrapping_add(link.delay.wrapping_mul(ends.into()));
+    fitness.outage += u64::from((slots & model.closed(duct, index)).count_ones());
+    if !model.tariffs.is_empty() {
+        for slot in ones(slots & below(link.slots.into(), index)) {
+            let tariff = model.tariffs[link.first_slot as usize + index * 64 + slot];
+            fitness.cost = fitness.cost.wrapping_add(tariff);
+        }
+    }
+}
+
+/// Word `index` of the slots in which a duct pumps anything. `duct` may be [`NONE`].
+#[inline(always)]
+pub(super) fn busy_slots(model: &Model<'_>, x: &[Pair], duct: usize, index: usize) -> u64 {
+    let products = if duct == usize::from(NONE) { 0 } else { model.shape.products };
+    (0..products)
+        .fold(0, |busy, product| busy | join(x[model.shape.first_pair(duct, product) + index]))
+}
+
+/// Finds what stands in each pipe as each batch starts. Reports every contact as the pipe, the two
+/// products, a word's index and its slots; under line fill, writes what each duct delivers.
+#[inline(always)]
+pub(super) fn follow_contents(
+    model: &Model<'_>,
+    x: &[Pair],
+    delivered: &mut [Pair],
+    mut contact: impl FnMut(usize, [usize; 2], usize, u64),
+) {
+    let shape = model.shape;
+    for (pipe, link) in model.pipes() {
+        let mut standing = 1_u64.checked_shl(link.contains.into()).unwrap_or(0);
+        for index in 0..usize::from(link.slots).div_ceil(64) {
+            let pumped = |product: usize| {
+                let ducts = link.directions(pipe);
+                ducts
+                    .fold(0, |slots, duct| slots | join(x[shape.first_pair(duct, product) + index]))
+            };
+            let busy = [
+                busy_slots(model, x, pipe, index),
+                busy_slots(model, x, link.partner.into(), index),
+            ];
+            let idle = !(busy[0] | busy[1]);
+            for product in 0..shape.products {
+                // The carry runs through the idle slots and stops in the next busy one.
+                let own = pumped(product);
+                let (pushed, still_there) =
+                    (own << 1 | standing >> product & 1).overflowing_add(idle);
+                let pushed = pushed & !idle;
+                standing =
+                    standing & !(1 << product) | (u64::from(still_there) | own >> 63) << product;
+                if model.is_linefill() {
+                    for (duct, busy) in link.directions(pipe).zip(busy) {
+                        delivered[shape.first_pair(duct, product) + index] = split(pushed & busy);
+                    }
+                }
+                if pushed != 0 && !model.contacts.is_empty() {
+                    for next in (0..shape.products).filter(|&next| next != product) {
+                        contact(pipe, [product, next], index, pushed & pumped(next));
+                    }
+                }
+            }
+        }
+    }
+}

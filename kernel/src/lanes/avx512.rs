@@ -1,0 +1,107 @@
+//! A block in four 512-bit registers.
+
+use core::arch::x86_64::*;
+
+use bytemuck::{cast, cast_mut, cast_ref};
+
+use super::{Block, HOURS, Ramp, Span};
+
+type Slack = [__m512i; 4];
+/// 16-bit lanes.
+pub(super) type Flow = [__m512i; 2];
+
+const LANE_HOURS: [i32; HOURS] = super::dispatch::LANE_HOURS;
+
+/// Adds the ramps to a block, and returns it with the growth of its shortage.
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
+fn add_ramps(block: &Block, index: usize, ramps: &[Ramp]) -> (Slack, i64) {
+    let zero = _mm512_setzero_si512();
+    let old: &Slack = cast_ref(block);
+    let hours: Slack = cast(LANE_HOURS);
+    let mut new = *old;
+    for ramp in ramps {
+        let before = _mm512_set1_epi32(i32::from(ramp.before) - (index * HOURS) as i32);
+        let width = _mm512_set1_epi32(ramp.width.into());
+        let step = _mm512_set1_epi32(ramp.step);
+        for (slack, hours) in new.iter_mut().zip(hours) {
+            let moving =
+                _mm512_min_epi32(_mm512_max_epi32(_mm512_sub_epi32(hours, before), zero), width);
+            *slack = _mm512_add_epi32(*slack, _mm512_mullo_epi32(moving, step));
+        }
+    }
+    let mut growth = zero;
+    for (old, new) in old.iter().zip(new) {
+        let change = _mm512_sub_epi32(_mm512_min_epi32(*old, zero), _mm512_min_epi32(new, zero));
+        growth = _mm512_add_epi32(growth, change);
+    }
+    (new, _mm512_reduce_add_epi32(growth).into())
+}
+
+#[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
+pub(super) fn probe(row: &[Block], span: Span, ramps: &[Ramp]) -> i64 {
+    let mut growth = 0;
+    for index in span.blocks() {
+        growth += add_ramps(&row[index], index, ramps).1;
+    }
+    growth
+}
+
+#[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
+pub(super) fn apply(row: &mut [Block], span: Span, ramps: &[Ramp]) -> i64 {
+    let mut growth = 0;
+    for index in span.blocks() {
+        let (slack, change) = add_ramps(&row[index], index, ramps);
+        *cast_mut(&mut row[index]) = slack;
+        growth += change;
+    }
+    growth
+}
+
+#[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
+pub(super) fn short_hours(block: &Block) -> u64 {
+    let mut hours = 0;
+    for (index, slack) in cast_ref::<_, Slack>(block).iter().enumerate() {
+        hours |= u64::from(_mm512_cmplt_epi32_mask(*slack, _mm512_setzero_si512())) << (16 * index);
+    }
+    hours
+}
+
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
+pub(super) fn add_flow(flow: &mut Flow, hours: u64, step: i32) {
+    let step = _mm512_set1_epi16(step as i16);
+    flow[0] = _mm512_mask_add_epi16(flow[0], hours as u32, flow[0], step);
+    flow[1] = _mm512_mask_add_epi16(flow[1], (hours >> 32) as u32, flow[1], step);
+}
+
+/// Prefix sums of 32 lanes: within each 128 bits by byte shifts, then across them.
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
+fn running_sum(mut sum: __m512i) -> __m512i {
+    sum = _mm512_add_epi16(sum, _mm512_bslli_epi128::<2>(sum));
+    sum = _mm512_add_epi16(sum, _mm512_bslli_epi128::<4>(sum));
+    sum = _mm512_add_epi16(sum, _mm512_bslli_epi128::<8>(sum));
+    let quarter_ends: [[i16; 8]; 4] = [[0; 8], [7; 8], [0; 8], [23; 8]];
+    sum =
+        _mm512_add_epi16(sum, _mm512_maskz_permutexvar_epi16(0xFF00_FF00, cast(quarter_ends), sum));
+    _mm512_add_epi16(sum, _mm512_maskz_permutexvar_epi16(0xFFFF_0000, _mm512_set1_epi16(15), sum))
+}
+
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
+pub(super) fn shortage(flow: &Flow, idle: &Block, carry: i32) -> u64 {
+    let early = running_sum(flow[0]);
+    let late = _mm512_add_epi16(
+        running_sum(flow[1]),
+        _mm512_permutexvar_epi16(_mm512_set1_epi16(31), early),
+    );
+    let moved: [__m256i; 4] = cast([early, late]);
+    let (zero, carry) = (_mm512_setzero_si512(), _mm512_set1_epi32(carry));
+    let mut lack = zero;
+    for (idle, moved) in cast_ref::<_, Slack>(idle).iter().zip(moved) {
+        let slack = _mm512_add_epi32(_mm512_add_epi32(*idle, carry), _mm512_cvtepi16_epi32(moved));
+        lack = _mm512_sub_epi32(lack, _mm512_min_epi32(slack, zero));
+    }
+    _mm512_reduce_add_epi32(lack) as u64
+}

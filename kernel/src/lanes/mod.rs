@@ -1,0 +1,80 @@
+//! The arithmetic on rows of slack, once in plain words and once for each vector width.
+//!
+//! All paths compute the same whole numbers.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod dispatch;
+mod portable;
+
+use bytemuck::{Pod, Zeroable};
+
+pub(crate) use dispatch::Isa;
+pub(crate) use portable::Portable;
+
+/// The hours in a [`Block`].
+pub(crate) const HOURS: usize = 64;
+/// Up to this level, a block's shortage adds up in 32 bits.
+pub(crate) const MAX_VECTOR_LEVEL: u64 = (1 << 25) - 1;
+/// Up to this volume in a block, its flows add up in 16 bits.
+pub(crate) const MAX_VECTOR_FLOW: u64 = i16::MAX as u64;
+
+/// A row's slack over 64 hours.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Block(pub [i32; HOURS]);
+
+/// A change to a row: it rises by `step` in each of the `width` hours after `before`, and stays there.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Ramp {
+    pub before: i16,
+    pub width: i16,
+    pub step: i32,
+}
+
+impl Ramp {
+    #[inline(always)]
+    pub fn negated(self) -> Self {
+        Self { step: -self.step, ..self }
+    }
+}
+
+/// The hours `first..end` of a row, outside which a set of ramps changes nothing.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Span {
+    pub first: u16,
+    pub end: u16,
+}
+
+impl Span {
+    #[inline(always)]
+    fn blocks(self) -> core::ops::Range<usize> {
+        usize::from(self.first) / HOURS..usize::from(self.end).div_ceil(HOURS)
+    }
+}
+
+/// What a full evaluation needs from an instruction set.
+pub(crate) trait Lanes: Copy {
+    /// The volume that moves in each hour of a block.
+    type Flow;
+
+    fn no_flow(self) -> Self::Flow;
+    /// Adds `step` to the hours in the mask.
+    fn add_flow(self, flow: &mut Self::Flow, hours: u64, step: i32);
+    /// The sum of what `idle + carry +` the running flow lacks to be 0, over the first `hours` hours.
+    fn shortage(self, flow: &Self::Flow, idle: &Block, carry: i32, hours: usize) -> u64;
+    /// Moves the lowest bits of `bits` to the set positions of `places`, which are `gap` apart.
+    fn spread(self, bits: u64, places: u64, gap: usize) -> u64;
+}
+
+/// Work that is compiled once for each instruction set.
+pub(crate) trait Job {
+    type Output;
+
+    /// Must be `#[inline(always)]`, like all it calls, to be compiled for the caller's instructions.
+    fn run<L: Lanes>(self, lanes: L) -> Self::Output;
+}

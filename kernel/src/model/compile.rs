@@ -1,0 +1,235 @@
+//! Lays a model out in the workspace, and fills its network and cost tables.
+
+use super::{FORBIDDEN, FROM, Link, Model, NONE, Port, TO, rows};
+use crate::arena::Arena;
+use crate::bits::low_bits;
+use crate::lanes::{self, Isa};
+use crate::schedule::Shape;
+use crate::validate::gcd;
+use crate::{Error, Problem, Simd, Transit};
+
+/// The counts from which every table's length follows.
+pub(crate) struct Sizes {
+    pub shape: Shape,
+    pub nodes: usize,
+    pub rows: usize,
+    pub row_blocks: usize,
+    /// The slots of all ducts.
+    pub slots: usize,
+    pub linefill: bool,
+}
+
+impl Sizes {
+    pub fn of(problem: &Problem<'_>) -> Result<Self, Error> {
+        problem.validate()?;
+        Ok(Self {
+            shape: Shape::of(problem),
+            nodes: problem.nodes.len(),
+            rows: rows::count(problem),
+            row_blocks: usize::from(problem.horizon) / lanes::HOURS + 1,
+            slots: (0..problem.ducts.len()).map(|duct| usize::from(problem.slots(duct))).sum(),
+            linefill: problem.transit == Transit::Linefill,
+        })
+    }
+
+    pub fn cells(&self) -> usize {
+        self.nodes * self.shape.products
+    }
+}
+
+impl<'w> Model<'w> {
+    pub fn carve(problem: &Problem<'_>, sizes: &Sizes, arena: &mut Arena<'w>) -> Self {
+        let shape = sizes.shape;
+        let unless = |unused: bool, count: usize| if unused { 0 } else { count };
+        Self {
+            shape,
+            horizon: problem.horizon.into(),
+            transit: problem.transit,
+            cost_unit: 1,
+            ramp_isa: Isa::PORTABLE,
+            flow_isa: Isa::PORTABLE,
+            row_blocks: sizes.row_blocks,
+            idle_slack: arena.take(sizes.rows * sizes.row_blocks),
+            links: arena.take(shape.ducts),
+            closed: arena.take(unless(problem.outages.is_empty(), shape.ducts * shape.blocks)),
+            tariffs: arena.take(unless(problem.tariffs.is_empty(), sizes.slots)),
+            contacts: arena.take(unless(problem.interfaces.is_empty(), shape.products.pow(2))),
+            hourly: arena.take(usize::from(problem.horizon) + 1),
+            sites: arena.take(sizes.nodes),
+            ports: arena.take(shape.ducts * 2),
+            cells: arena.take(sizes.cells()),
+            rows: arena.take(sizes.rows),
+        }
+    }
+
+    pub fn compile(&mut self, problem: &Problem<'_>, simd: Simd) {
+        let tariffs = problem.tariffs.iter().map(|tariff| tariff.cost);
+        let contacts = problem.interfaces.iter().filter_map(|interface| interface.cost);
+        self.cost_unit = tariffs.chain(contacts).fold(problem.delay_cost, gcd).max(1);
+        let unit = problem.volume_unit();
+        self.fill_links(problem, unit);
+        self.fill_ports();
+        self.fill_rows(problem, unit);
+        self.fill_carries(problem);
+        self.fill_closed(problem);
+        self.fill_tariffs(problem);
+        self.fill_contacts(problem);
+        self.choose_instructions(problem, unit, Isa::detect(simd));
+    }
+
+    fn fill_links(&mut self, problem: &Problem<'_>, unit: u64) {
+        let mut first_slot = 0;
+        for (index, (link, duct)) in self.links.iter_mut().zip(problem.ducts).enumerate() {
+            let slots = problem.slots(index);
+            // A duct longer than the horizon never pumps, so its true length need not fit anything.
+            let hours = if slots == 0 { 1 } else { duct.hours };
+            let rate = (duct.rate / unit) as i32;
+            let volume = rate * i32::from(hours);
+            let (step, width, lag) = match problem.transit {
+                Transit::Stored => (volume, 1, [0, hours]),
+                Transit::Through | Transit::Linefill => (rate, hours, [1, 1]),
+            };
+            *link = Link {
+                delay: problem.delay_cost / self.cost_unit * u64::from(hours),
+                slot_starts: (0..64).step_by(hours.into()).fold(0, |bits, hour| bits | 1 << hour),
+                first_slot,
+                carries: 0,
+                volume,
+                step,
+                width,
+                lag,
+                ends: [duct.from, duct.to],
+                hours,
+                slots,
+                pipe: duct.reverse_of.unwrap_or(index as u16),
+                partner: duct.reverse_of.unwrap_or(NONE),
+                contains: duct.contains.map_or(NONE, u16::from),
+                padding: [0; 2],
+            };
+            first_slot += u32::from(slots);
+        }
+        for (index, duct) in problem.ducts.iter().enumerate() {
+            if let Some(partner) = duct.reverse_of {
+                self.links[usize::from(partner)].partner = index as u16;
+            }
+        }
+    }
+
+    fn fill_ports(&mut self) {
+        let mut count = 0;
+        for (node, site) in self.sites.iter_mut().enumerate() {
+            site.first = count;
+            for end in [FROM, TO] {
+                site.arrivals = count;
+                for (duct, link) in self.links.iter().enumerate() {
+                    if usize::from(link.ends[end]) == node {
+                        self.ports[usize::from(count)] =
+                            Port { duct: duct as u16, end: end as u16 };
+                        count += 1;
+                    }
+                }
+            }
+            site.end = count;
+        }
+    }
+
+    /// Spreads each product downstream from wherever it starts.
+    fn fill_carries(&mut self, problem: &Problem<'_>) {
+        for tank in problem.tanks.iter().filter(|tank| tank.stock > 0) {
+            self.offer(tank.node, 1 << tank.product);
+        }
+        for supply in problem.supplies {
+            self.offer(supply.node, 1 << supply.product);
+        }
+        for (node, record) in problem.nodes.iter().enumerate() {
+            self.offer(node as u16, record.makes);
+        }
+        let mut spreading = true;
+        while core::mem::take(&mut spreading) {
+            for duct in 0..self.links.len() {
+                let link = self.links[duct];
+                let contains = self.links[usize::from(link.pipe)].contains;
+                let pushed = if self.is_linefill() { 1 << contains } else { 0 };
+                spreading |= link.slots > 0 && self.offer(link.ends[TO], link.carries | pushed);
+            }
+        }
+    }
+
+    /// Lets the ducts from `node` carry `products`, and says whether that is news.
+    fn offer(&mut self, node: u16, products: u32) -> bool {
+        let site = self.sites[usize::from(node)];
+        let mut news = false;
+        for port in &self.ports[site.first.into()..site.arrivals.into()] {
+            let carries = &mut self.links[usize::from(port.duct)].carries;
+            news |= products & !*carries != 0;
+            *carries |= products;
+        }
+        news
+    }
+
+    fn fill_closed(&mut self, problem: &Problem<'_>) {
+        for outage in problem.outages {
+            let link = &self.links[usize::from(outage.duct)];
+            let first = usize::from(outage.from / link.hours);
+            let end = usize::from(outage.to.div_ceil(link.hours).min(link.slots));
+            for duct in link.directions(outage.duct.into()) {
+                let row = &mut self.closed[duct * self.shape.blocks..][..self.shape.blocks];
+                for (index, word) in row.iter_mut().enumerate() {
+                    let below = |slot: usize| low_bits(slot.saturating_sub(index * 64));
+                    *word |= below(end) & !below(first);
+                }
+            }
+        }
+    }
+
+    fn fill_tariffs(&mut self, problem: &Problem<'_>) {
+        if self.tariffs.is_empty() {
+            return;
+        }
+        for (duct, link) in self.links.iter().enumerate() {
+            self.hourly.fill(0);
+            for tariff in problem.tariffs {
+                if tariff.duct.is_none_or(|only| usize::from(only) == duct) {
+                    let cost = (tariff.cost / self.cost_unit) as i64;
+                    self.hourly[usize::from(tariff.from).min(self.horizon)] += cost;
+                    self.hourly[usize::from(tariff.to).min(self.horizon)] -= cost;
+                }
+            }
+            let slots = &mut self.tariffs[link.first_slot as usize..][..link.slots.into()];
+            let mut price = 0;
+            for (slot, changes) in slots.iter_mut().zip(self.hourly.chunks(link.hours.into())) {
+                for change in changes {
+                    price += change;
+                    *slot += price as u64;
+                }
+            }
+        }
+    }
+
+    fn fill_contacts(&mut self, problem: &Problem<'_>) {
+        for interface in problem.interfaces {
+            let [a, b] = interface.products.map(usize::from);
+            let cost = interface.cost.map_or(FORBIDDEN, |cost| cost / self.cost_unit);
+            self.contacts[a * self.shape.products + b] = cost;
+            self.contacts[b * self.shape.products + a] = cost;
+        }
+    }
+
+    /// Vector code sums in narrow lanes, so problems with larger numbers take the portable path.
+    fn choose_instructions(&mut self, problem: &Problem<'_>, unit: u64, isa: Isa) {
+        let nodes = 0..self.sites.len() as u16;
+        if nodes.clone().any(|node| problem.level_bound(node, unit) > lanes::MAX_VECTOR_LEVEL) {
+            return;
+        }
+        self.ramp_isa = isa;
+        let block_flow = |row: &super::Row| -> u64 {
+            let links = self.ports(row.node).iter().map(|port| &self.links[usize::from(port.duct)]);
+            let moving = |link: &Link| 64_u64.div_ceil((link.hours / link.width).into());
+            let flow: u64 = links.map(|link| link.step as u64 * moving(link)).sum();
+            flow * u64::from(row.products.count_ones())
+        };
+        if self.rows.iter().all(|row| block_flow(row) <= lanes::MAX_VECTOR_FLOW) {
+            self.flow_isa = isa;
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Turns stocks, limits, supplies and demands into rows of slack.
+
+use super::{Cell, Model, NONE, Row};
+use crate::bits::{low_bits, ones};
+use crate::validate::MAX_LEVEL;
+use crate::{Problem, Tank};
+
+/// Which rows a node needs, as masks of products.
+struct Needs {
+    stocked: u32,
+    floors: u32,
+    maxima: u32,
+    capacity: Option<u64>,
+}
+
+impl Needs {
+    fn of(problem: &Problem<'_>, node: u16) -> Self {
+        let record = &problem.nodes[usize::from(node)];
+        let stocked = !record.makes & low_bits(problem.products.into()) as u32;
+        // Stock that only ever rises, and starts in bounds, can be short at the horizon alone.
+        let mut floors =
+            if problem.ducts.iter().any(|duct| duct.from == node) { stocked } else { 0 };
+        let mut maxima = 0;
+        for tank in problem.tanks.iter().filter(|tank| tank.node == node) {
+            floors |= u32::from(tank.min > tank.stock) << tank.product;
+            maxima |= u32::from(tank.max.is_some()) << tank.product;
+        }
+        for demand in problem.demands.iter().filter(|demand| demand.node == node) {
+            floors |= u32::from(demand.due < problem.horizon) << demand.product;
+        }
+        let capacity = record.capacity.filter(|_| stocked != 0);
+        Self { stocked, floors: floors & stocked, maxima: maxima & stocked, capacity }
+    }
+}
+
+pub(super) fn count(problem: &Problem<'_>) -> usize {
+    let needs = (0..problem.nodes.len() as u16).map(|node| Needs::of(problem, node));
+    let rows = |needs: Needs| {
+        needs.floors.count_ones() + needs.maxima.count_ones() + u32::from(needs.capacity.is_some())
+    };
+    needs.map(rows).sum::<u32>() as usize
+}
+
+/// Ducts move whole units, so rounding a slack down to them changes no verdict.
+fn in_units(slack: i64, unit: u64) -> i32 {
+    slack.div_euclid(unit as i64).min(MAX_LEVEL.into()) as i32
+}
+
+impl Model<'_> {
+    pub(super) fn fill_rows(&mut self, problem: &Problem<'_>, unit: u64) {
+        let mut count = 0;
+        for node in 0..self.sites.len() as u16 {
+            let needs = Needs::of(problem, node);
+            let site = &mut self.sites[usize::from(node)];
+            (site.stocked, site.untimed) = (needs.stocked, needs.stocked & !needs.floors);
+            let mut add_row = |model: &mut Self, products: u32, kind: u16, limit: u64| {
+                model.fill_row(problem, count, Row { products, node, kind }, limit, unit);
+                count += 1;
+                count as u16 - 1
+            };
+            let capacity = needs
+                .capacity
+                .map_or(NONE, |limit| add_row(self, needs.stocked, Row::CAPACITY, limit));
+            let first = self.cell(node, 0);
+            let made = Cell { balance: 0, floor: NONE, ceilings: [NONE; 2], stocked: 0 };
+            self.cells[first..][..self.shape.products].fill(made);
+            for product in ones(needs.stocked.into()) {
+                let is_here =
+                    |tank: &&Tank| tank.node == node && usize::from(tank.product) == product;
+                let tank = problem.tanks.iter().find(is_here).copied().unwrap_or_default();
+                let mut balance = tank.stock as i64 - tank.min as i64;
+                movements(problem, node, 1 << product, |_, volume| balance += volume);
+                let floor = match needs.floors >> product & 1 {
+                    1 => add_row(self, 1 << product, Row::FLOOR, tank.min),
+                    _ => NONE,
+                };
+                let maximum =
+                    tank.max.map_or(NONE, |max| add_row(self, 1 << product, Row::MAXIMUM, max));
+                let balance = in_units(balance, unit);
+                self.cells[first + product] =
+                    Cell { balance, floor, ceilings: [maximum, capacity], stocked: 1 };
+            }
+        }
+    }
+
+    fn fill_row(&mut self, problem: &Problem<'_>, index: usize, row: Row, limit: u64, unit: u64) {
+        self.rows[index] = row;
+        self.hourly.fill(0);
+        movements(problem, row.node, row.products, |hour, volume| self.hourly[hour] += volume);
+        let tanks = problem.tanks.iter().filter(|tank| tank.node == row.node);
+        let tanks = tanks.filter(|tank| row.products >> tank.product & 1 == 1);
+        let mut above = tanks.map(|tank| tank.stock as i64).sum::<i64>() - limit as i64;
+        let blocks = &mut self.idle_slack[index * self.row_blocks..][..self.row_blocks];
+        let hours: &mut [i32] = bytemuck::cast_slice_mut(blocks);
+        // No schedule can make the padding past the horizon short.
+        hours.fill(MAX_LEVEL);
+        let mut rounded = 0;
+        for (hour, (slack, &change)) in hours.iter_mut().zip(&*self.hourly).enumerate() {
+            if hour == 0 || change != 0 {
+                above += change;
+                rounded = in_units(if row.kind == Row::FLOOR { above } else { -above }, unit);
+            }
+            *slack = rounded;
+        }
+    }
+}
+
+/// Reports the supplies and demands of `products` at a node: hour and signed volume.
+fn movements(problem: &Problem<'_>, node: u16, products: u32, mut report: impl FnMut(usize, i64)) {
+    let is_here = |at: u16, product: u8| at == node && products >> product & 1 == 1;
+    for supply in problem.supplies.iter().filter(|supply| is_here(supply.node, supply.product)) {
+        report(supply.at.into(), supply.volume as i64);
+    }
+    for demand in problem.demands.iter().filter(|demand| is_here(demand.node, demand.product)) {
+        report(demand.due.into(), -(demand.volume as i64));
+    }
+}

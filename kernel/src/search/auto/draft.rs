@@ -1,0 +1,188 @@
+//! The effects of a move that is not yet accepted.
+//!
+//! Most moves are rejected, so their ramps are only collected here, row by row; the ledger's rows
+//! are written when one is accepted.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::slots::Load;
+use crate::arena::Arena;
+use crate::lanes::{Ramp, Span};
+use crate::model::Sizes;
+
+const MAX_ROWS: usize = 28;
+const MAX_RAMPS: usize = 14;
+const MAX_EDITS: usize = 64;
+const MAX_CELLS: usize = 40;
+
+/// A move that cannot be made, or that outgrew the draft.
+pub(super) type Attempt = Option<()>;
+
+/// A bounded list in the workspace. A `heapless::Vec` would ride on the stack as the solver moves.
+pub(super) struct List<'w, T> {
+    items: &'w mut [T],
+    len: usize,
+}
+
+impl<'w, T: Pod> List<'w, T> {
+    pub fn carve(capacity: usize, arena: &mut Arena<'w>) -> Self {
+        Self { items: arena.take(capacity), len: 0 }
+    }
+
+    /// Lengthens the list by one item, which keeps whatever stood there.
+    #[inline(always)]
+    fn grow(&mut self) -> Option<&mut T> {
+        let item = self.items.get_mut(self.len)?;
+        self.len += 1;
+        Some(item)
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, item: T) -> Attempt {
+        self.grow().map(|place| *place = item)
+    }
+
+    #[inline(always)]
+    pub fn pop(&mut self) -> Option<T> {
+        self.len = self.len.checked_sub(1)?;
+        self.items.get(self.len).copied()
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+}
+
+impl<T> core::ops::Deref for List<'_, T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.items[..self.len]
+    }
+}
+
+impl<T> core::ops::DerefMut for List<'_, T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.items[..self.len]
+    }
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct RowChange {
+    pub row: u16,
+    count: u16,
+    span: Span,
+    /// Where the ramps leave the row in the end.
+    net: i32,
+    padding: u32,
+    ramps: [Ramp; MAX_RAMPS],
+}
+
+impl RowChange {
+    #[inline(always)]
+    pub fn ramps(&self) -> &[Ramp] {
+        &self.ramps[..self.count.into()]
+    }
+
+    #[inline(always)]
+    pub fn span(&self, horizon: usize) -> Span {
+        Span { end: if self.net == 0 { self.span.end } else { horizon as u16 + 1 }, ..self.span }
+    }
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Edit {
+    pub pipe: u16,
+    pub slot: u16,
+    pub old: Load,
+    /// 1 if the edit changed the counts.
+    pub tallied: u8,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct CellChange {
+    pub node: u16,
+    pub product: u16,
+    pub old_balance: i32,
+}
+
+pub(super) struct Draft<'w> {
+    pub cost: i64,
+    /// The change in forbidden contacts.
+    pub faults: i64,
+    pub edits: List<'w, Edit>,
+    pub rows: List<'w, RowChange>,
+    pub cells: List<'w, CellChange>,
+    /// Each row's and each cell's place in its list. Stale entries are told by looking there.
+    row_places: &'w mut [u8],
+    cell_places: &'w mut [u8],
+}
+
+impl<'w> Draft<'w> {
+    pub fn carve(sizes: &Sizes, arena: &mut Arena<'w>) -> Self {
+        Self {
+            cost: 0,
+            faults: 0,
+            rows: List::carve(MAX_ROWS.min(sizes.rows), arena),
+            cells: List::carve(MAX_CELLS.min(sizes.cells()), arena),
+            edits: List::carve(MAX_EDITS, arena),
+            row_places: arena.take(sizes.rows),
+            cell_places: arena.take(sizes.cells()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        (self.cost, self.faults) = (0, 0);
+        self.edits.clear();
+        self.rows.clear();
+        self.cells.clear();
+    }
+
+    #[inline(always)]
+    pub fn add_ramp(&mut self, row: u16, ramp: Ramp) -> Attempt {
+        let span =
+            Span { first: (ramp.before + 1) as u16, end: (ramp.before + 1 + ramp.width) as u16 };
+        let net = ramp.step * i32::from(ramp.width);
+        let place = &mut self.row_places[usize::from(row)];
+        let Some(change) =
+            self.rows.get_mut(usize::from(*place)).filter(|change| change.row == row)
+        else {
+            *place = self.rows.len() as u8;
+            let change = self.rows.grow()?;
+            (change.row, change.count, change.span, change.net) = (row, 1, span, net);
+            change.ramps[0] = ramp;
+            return Some(());
+        };
+        change.span =
+            Span { first: change.span.first.min(span.first), end: change.span.end.max(span.end) };
+        change.net += net;
+        if let Some(last) = change.ramps.get_mut(usize::from(change.count).wrapping_sub(1))
+            && (last.before, last.width, last.step) == (ramp.before, ramp.width, -ramp.step)
+        {
+            change.count -= 1;
+            return Some(());
+        }
+        *change.ramps.get_mut(usize::from(change.count))? = ramp;
+        change.count += 1;
+        Some(())
+    }
+
+    /// Notes a cell's balance before its first change.
+    #[inline(always)]
+    pub fn note_cell(&mut self, cell: usize, change: CellChange) -> Attempt {
+        let place = &mut self.cell_places[cell];
+        let noted = self.cells.get(usize::from(*place));
+        if noted.is_some_and(|noted| (noted.node, noted.product) == (change.node, change.product)) {
+            return Some(());
+        }
+        *place = self.cells.len() as u8;
+        self.cells.push(change)
+    }
+}

@@ -1,0 +1,165 @@
+//! Gives slots to a change of counts.
+
+use super::Mover;
+use super::draft::Attempt;
+use super::slots::Load;
+use super::tuning;
+use crate::bits;
+use crate::model::Link;
+
+/// A slot emptied by this move: its pipe and its index.
+type Gap = (u16, u16);
+const MAX_GAPS: usize = 24;
+
+/// How a gap is closed.
+#[derive(Clone, Copy, PartialEq)]
+enum Closing {
+    Leave,
+    /// The last batch jumps into it.
+    Fill,
+    /// Every later batch takes its predecessor's slot.
+    Shift,
+}
+
+impl Mover<'_, '_> {
+    /// Drafts the withdrawn transfers near an hour, or at the ends of their pipes.
+    pub fn place(&mut self, near: Option<usize>) -> Attempt {
+        let model = self.model;
+        let mut gaps = heapless::Vec::<Gap, MAX_GAPS>::new();
+        let mut needed_by = near;
+        let hurry = self.random.chance(tuning::HURRY);
+        for adding in [false, true] {
+            for index in 0..self.routing.transfers.len() {
+                let transfer = self.routing.transfers[index];
+                if (transfer.batches > 0) != adding {
+                    continue;
+                }
+                let duct = &model.links[usize::from(transfer.duct)];
+                let link = &model.links[usize::from(duct.pipe)];
+                let load = Load::new(duct, transfer.duct.into(), transfer.product.into());
+                let hours = usize::from(link.hours);
+                let mut earliest = usize::MAX;
+                for _ in 0..transfer.batches.unsigned_abs() {
+                    let slot = if !adding {
+                        let slot = self.slot_to_drop(link, load, near.map(|hour| hour / hours))?;
+                        self.board.set(model, link, slot, Load::IDLE)?;
+                        gaps.push((link.pipe, slot as u16)).ok()?;
+                        continue;
+                    } else if let Some(gap) = gaps.iter().position(|gap| gap.0 == link.pipe) {
+                        let slot = gaps.swap_remove(gap).1.into();
+                        self.board.set(model, link, slot, load)?;
+                        slot
+                    } else {
+                        self.insert(link, load, needed_by.map(|hour| hour / hours), hurry)?
+                    };
+                    earliest = earliest.min(slot * hours);
+                }
+                if adding && near.is_none() {
+                    needed_by = Some(earliest);
+                }
+            }
+        }
+        let draw = self.random.fraction();
+        let shift = if model.batches_touch() { tuning::SHIFT_TOUCHING } else { tuning::SHIFT };
+        let closing = if draw < shift {
+            Closing::Shift
+        } else if draw < 1.0 - tuning::LEAVE_GAP {
+            Closing::Fill
+        } else {
+            Closing::Leave
+        };
+        // Latest first, so that closing one gap never moves a batch into another.
+        while let Some((latest, _)) = gaps.iter().enumerate().max_by_key(|(_, gap)| gap.1) {
+            let (pipe, slot) = gaps.swap_remove(latest);
+            self.close(&model.links[usize::from(pipe)], slot.into(), closing)?;
+        }
+        Some(())
+    }
+
+    fn slot_to_drop(&self, link: &Link, load: Load, near: Option<usize>) -> Option<usize> {
+        let slots = &self.board.slots;
+        let holding = |index: usize| slots.holding(self.model, link, load, index);
+        let all = usize::from(link.slots);
+        // Under line fill the last batch is never delivered, and dropping it would strand another.
+        let end = if self.model.is_linefill() { slots.busy_before(link, all)? } else { all };
+        near.and_then(|slot| bits::next_one(holding, slot, end))
+            .or_else(|| bits::last_one(holding, end))
+            .or_else(|| bits::last_one(holding, all))
+    }
+
+    /// Drafts one more batch, in time for slot `wanted` if in a hurry, and returns its slot.
+    fn insert(
+        &mut self,
+        link: &Link,
+        load: Load,
+        wanted: Option<usize>,
+        hurry: bool,
+    ) -> Option<usize> {
+        let (model, slots) = (self.model, &self.board.slots);
+        let all = usize::from(link.slots);
+        let last = slots.busy_before(link, all);
+        let idle = |index: usize| slots.holding(model, link, Load::IDLE, index);
+        let tail = last.map_or(0, |last| last + 1);
+        let from = match wanted {
+            Some(wanted) => {
+                wanted.saturating_sub(self.random.below(tuning::LEAD_SLOTS as usize + 1)).min(tail)
+            }
+            None if self.random.chance(tuning::INSERT_IN_GAP) => self.random.below(tail + 1),
+            None => tail,
+        };
+        let free = bits::next_one(idle, from, all).or_else(|| bits::last_one(idle, all))?;
+        let mut slot = free;
+        if let Some(wanted) = wanted.filter(|&wanted| hurry && wanted < free) {
+            let other = |index: usize| {
+                slots.open(link.pipe.into(), index) & !slots.holding(model, link, load, index)
+            };
+            slot = bits::last_one(other, wanted + 1).unwrap_or(free);
+        }
+        if model.is_linefill() && free >= tail && slots.standing(link, free) != load.product() {
+            // The batch arrives only if another follows it: the present last one, or else a copy.
+            match last.filter(|&last| slots.is_open(link, last)) {
+                Some(last) => {
+                    let pusher = slots.at(link, last);
+                    self.board.set(model, link, free, pusher)?;
+                    return self.displace(link, load, slot.min(last), last);
+                }
+                None => {
+                    let next = bits::next_one(idle, free + 1, all)?;
+                    self.board.set(model, link, next, load)?;
+                }
+            }
+        }
+        self.displace(link, load, slot, free)
+    }
+
+    /// Puts `load` in `slot`, and what was there in `refuge`.
+    fn displace(&mut self, link: &Link, load: Load, slot: usize, refuge: usize) -> Option<usize> {
+        if slot != refuge {
+            self.board.set(self.model, link, refuge, self.board.slots.at(link, slot))?;
+        }
+        self.board.set(self.model, link, slot, load).map(|()| slot)
+    }
+
+    fn close(&mut self, link: &Link, mut gap: usize, closing: Closing) -> Attempt {
+        let model = self.model;
+        let Some(last) = self.board.slots.busy_before(link, link.slots.into()) else {
+            return Some(());
+        };
+        if closing == Closing::Leave || last < gap || !self.board.slots.at(link, gap).is_idle() {
+            return Some(());
+        }
+        while gap < last {
+            let slots = &self.board.slots;
+            let source = match closing {
+                Closing::Shift => slots.busy_after(link, gap)?,
+                _ if model.is_linefill() => {
+                    slots.busy_before(link, last).filter(|&slot| slot > gap).unwrap_or(last)
+                }
+                _ => last,
+            };
+            self.board.set(model, link, gap, slots.at(link, source))?;
+            gap = source;
+        }
+        self.board.set(model, link, last, Load::IDLE)
+    }
+}

@@ -1,0 +1,228 @@
+//! A resumable search in lent memory.
+
+use crate::arena::Arena;
+use crate::bits::{Pair, below, join, split};
+use crate::fitness::full::Full;
+use crate::fitness::violations;
+use crate::model::{Model, Sizes};
+use crate::random::Random;
+use crate::search::Context;
+use crate::search::auto::Auto;
+use crate::search::best::{Best, Score};
+use crate::{Error, Fitness, Method, Problem, Schedule, Settings, Stop, StopReason, Violation};
+
+/// A search that works in steps and always has its best plan at hand.
+///
+/// It copies what it needs, so the [`Problem`] may change or go while it runs. To replan, copy the
+/// plan out, make a new solver for the edited problem in the same bytes, and call [`Solver::keep`].
+///
+/// ```
+/// use polyduct_kernel::{Demand, Duct, Node, Problem, Settings, Solver};
+///
+/// let (nodes, ducts) = ([Node::new(1), Node::new(0)], [Duct::new(0, 1, 2, 1)]);
+/// let demands = [Demand::new(1, 0, 4, 12)];
+/// let mut problem = Problem::new(12, 1, &nodes, &ducts);
+/// problem.demands = &demands;
+/// let mut settings = Settings::default();
+/// settings.stop.evaluations = Some(1000);
+///
+/// let mut workspace = [0; 8192];
+/// assert!(Solver::workspace_size(&problem, &settings)? <= workspace.len());
+/// let mut solver = Solver::new(&problem, &settings, &mut workspace)?;
+/// while solver.step(100).is_none() { /* serve the link, kick the watchdog */ }
+/// assert_eq!(solver.cost(), Some(2 + 4));
+/// # Ok::<(), polyduct_kernel::Error>(())
+/// ```
+pub struct Solver<'w> {
+    context: Context<'w>,
+    engine: Engine<'w>,
+    /// Where a caller's plan is joined to the kept slots.
+    joined: &'w mut [Pair],
+    stop: Stop,
+    /// The full evaluation of the best schedule, which alone decides whether it is called valid.
+    fitness: Fitness,
+    evaluations: u64,
+    improved_at: u64,
+}
+
+enum Engine<'w> {
+    Auto(Auto<'w>),
+}
+
+impl Method {
+    /// The evaluations of a run that has no other limit.
+    pub fn default_evaluations(&self, problem: &Problem<'_>) -> u64 {
+        let evolution =
+            |population: u32, generations: u32| u64::from(population) * u64::from(generations);
+        match self {
+            Self::Auto => Auto::default_evaluations(problem),
+            Self::Bde(bde) => evolution(bde.population, bde.generations),
+            Self::Dde(dde) => evolution(dde.population, dde.generations),
+        }
+    }
+}
+
+impl<'w> Solver<'w> {
+    /// The bytes that [`Solver::new`] needs.
+    pub fn workspace_size(problem: &Problem<'_>, settings: &Settings) -> Result<usize, Error> {
+        let sizes = Sizes::of(problem)?;
+        Ok(Arena::measure(|arena| _ = Solver::carve(problem, settings, &sizes, arena)))
+    }
+
+    /// Sets a search up. The workspace may have any alignment and contents.
+    pub fn new(
+        problem: &Problem<'_>,
+        settings: &Settings,
+        workspace: &'w mut [u8],
+    ) -> Result<Self, Error> {
+        let mut arena = Arena::lend(workspace, Self::workspace_size(problem, settings)?)?;
+        let mut this = Self::carve(problem, settings, &Sizes::of(problem)?, &mut arena);
+        this.context.model.compile(problem, settings.simd);
+        this.evaluate_best();
+        this.context.best.score = this.fitness.into();
+        match &mut this.engine {
+            Engine::Auto(auto) => auto.start(&mut this.context),
+        }
+        Ok(this)
+    }
+
+    fn carve(
+        problem: &Problem<'_>,
+        settings: &Settings,
+        sizes: &Sizes,
+        arena: &mut Arena<'w>,
+    ) -> Self {
+        let context = Context {
+            model: Model::carve(problem, sizes, arena),
+            full: Full::carve(sizes, arena),
+            best: Best::carve(sizes, arena),
+            random: Random::new(settings.seed),
+            kept_until: 0,
+        };
+        Self {
+            context,
+            engine: Engine::Auto(Auto::carve(sizes, arena)),
+            joined: arena.take(sizes.shape.pairs()),
+            stop: settings.stop,
+            fitness: Fitness::default(),
+            evaluations: 0,
+            improved_at: 0,
+        }
+    }
+
+    /// Searches on from `plan`, which need not be valid. Kept slots stay as they are.
+    pub fn warm_start(&mut self, plan: Schedule<&[u32]>) -> Result<(), Error> {
+        let x = self.accept(plan)?;
+        let Context { model, full, best, kept_until, .. } = &mut self.context;
+        let shape = model.shape;
+        for (at, joined) in self.joined.iter_mut().enumerate() {
+            let link = &model.links[at / (shape.products * shape.blocks)];
+            let kept = below(link.kept_slots(*kept_until), at % shape.blocks);
+            *joined = split(join(best.x[at]) & kept | join(x[at]) & !kept);
+        }
+        let score = full.evaluate(model, self.joined)?.into();
+        if best.offer(self.joined, score) {
+            self.improved_at = self.evaluations;
+            self.evaluate_best();
+        }
+        match &mut self.engine {
+            Engine::Auto(auto) => auto.warm_start(&mut self.context, self.joined),
+        }
+        Ok(())
+    }
+
+    /// Replans: fixes the slots that start before `until`, idle ones too, as they are in `plan`,
+    /// forgets the best plan so far, and searches on from the rest of `plan`.
+    pub fn keep(&mut self, plan: Schedule<&[u32]>, until: u16) -> Result<(), Error> {
+        let x = self.accept(plan)?;
+        self.context.best.x.copy_from_slice(x);
+        self.context.best.score = Score::WORST;
+        self.context.kept_until = until;
+        self.warm_start(plan)
+    }
+
+    /// Checks a caller's plan before anything is changed.
+    fn accept<'a>(&mut self, plan: Schedule<&'a [u32]>) -> Result<&'a [Pair], Error> {
+        let x = self.context.model.shape.accept(plan)?;
+        self.context.full.evaluate(&self.context.model, x).map(|_| x)
+    }
+
+    /// Spends up to `evaluations`, and says which stop rule, if any, has ended the run.
+    ///
+    /// The plan never depends on how a run is cut into steps.
+    pub fn step(&mut self, evaluations: u64) -> Option<StopReason> {
+        let step_end = self.evaluations.saturating_add(evaluations);
+        let before = self.context.best.score;
+        while self.evaluations < step_end && self.stopped().is_none() {
+            let stall_end = self.stop.stall.map(|stall| self.improved_at.saturating_add(stall));
+            let end = stall_end.into_iter().chain(self.stop.evaluations).fold(step_end, u64::min);
+            let budget = u32::try_from(end - self.evaluations).unwrap_or(u32::MAX);
+            let score = self.context.best.score;
+            // An engine returns early when it improves on the best.
+            self.evaluations += u64::from(match &mut self.engine {
+                Engine::Auto(auto) => auto.run(&mut self.context, budget),
+            });
+            if self.context.best.score != score {
+                self.improved_at = self.evaluations;
+            }
+        }
+        if self.context.best.score != before {
+            self.evaluate_best();
+            debug_assert_eq!(self.context.best.score, self.fitness.into());
+        }
+        self.stopped()
+    }
+
+    fn stopped(&self) -> Option<StopReason> {
+        let Score { penalty, cost } = self.context.best.score;
+        let reached = |limit: Option<u64>, count: u64| limit.is_some_and(|limit| count >= limit);
+        if penalty == 0
+            && self.stop.target.is_some_and(|target| cost * self.context.model.cost_unit <= target)
+        {
+            Some(StopReason::Target)
+        } else if reached(self.stop.evaluations, self.evaluations) {
+            Some(StopReason::Evaluations)
+        } else {
+            reached(self.stop.stall, self.evaluations - self.improved_at)
+                .then_some(StopReason::Stall)
+        }
+    }
+
+    fn evaluate_best(&mut self) {
+        let Context { model, full, best, .. } = &mut self.context;
+        // Searches set no bit outside the slots; if one did, its plan must not pass as valid.
+        let broken = Fitness { uniqueness: u64::MAX, ..Fitness::default() };
+        self.fitness = full.evaluate(model, best.x).unwrap_or(broken);
+    }
+
+    /// The best valid plan, or else the nearest to valid.
+    pub fn best(&self) -> Schedule<&[u32]> {
+        self.context.model.shape.schedule(self.context.best.x)
+    }
+
+    /// The cost of [`Solver::best`], only if it is valid.
+    pub fn cost(&self) -> Option<u64> {
+        self.fitness.is_valid().then(|| self.fitness().cost)
+    }
+
+    /// The fitness of [`Solver::best`].
+    pub fn fitness(&self) -> Fitness {
+        self.fitness.in_callers_unit(&self.context.model)
+    }
+
+    /// The evaluations spent so far.
+    pub fn evaluations(&self) -> u64 {
+        self.evaluations
+    }
+
+    /// The evaluations that had been spent when [`Solver::best`] was found.
+    pub fn improved_at(&self) -> u64 {
+        self.improved_at
+    }
+
+    /// Reports each place where [`Solver::best`] breaks a rule.
+    pub fn violations(&mut self, mut report: impl FnMut(Violation)) {
+        let Context { model, full, best, .. } = &mut self.context;
+        violations::report_all(model, full, best.x, &mut report);
+    }
+}
