@@ -4,7 +4,7 @@ use super::full::Full;
 use super::stocks;
 use crate::arena::Arena;
 use crate::bits::{Pair, ones};
-use crate::lanes::{Block, Portable, Ramp, Span};
+use crate::lanes::{Block, HOURS, Portable, Ramp, Span};
 use crate::model::{Model, Sizes};
 
 pub(crate) struct Ledger<'w> {
@@ -41,6 +41,11 @@ impl<'w> Ledger<'w> {
     #[inline(always)]
     pub fn row(&self, model: &Model<'_>, row: usize) -> &[Block] {
         &self.slack[row * model.row_blocks..][..model.row_blocks]
+    }
+
+    #[inline(always)]
+    pub fn slack(&self, model: &Model<'_>, row: usize, hour: usize) -> i32 {
+        self.slack[row * model.row_blocks + hour / HOURS].0[hour % HOURS]
     }
 
     /// Adds ramps to a row, and returns how much its shortage grew.

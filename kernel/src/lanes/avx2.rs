@@ -4,13 +4,12 @@ use core::arch::x86_64::*;
 
 use bytemuck::{cast, cast_mut, cast_ref};
 
-use super::{Block, HOURS, Ramp, Span};
+use super::dispatch::LANE_HOURS;
+use super::{Block, HOURS, MAX_CHARGED, Pricing, Ramp, Span, Weights};
 
 type Slack = [__m256i; 8];
 /// 16-bit lanes.
 pub(super) type Flow = [__m256i; 4];
-
-const LANE_HOURS: [i32; HOURS] = super::dispatch::LANE_HOURS;
 
 #[inline]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
@@ -20,12 +19,11 @@ fn total(lanes: __m256i) -> i32 {
     _mm_cvtsi128_si32(_mm_add_epi32(two, _mm_shuffle_epi32::<1>(two)))
 }
 
-/// Adds the ramps to a block, and returns it with the growth of its shortage.
+/// Block `index` of a row with the ramps added.
 #[inline]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn add_ramps(block: &Block, index: usize, ramps: &[Ramp]) -> (Slack, i64) {
+fn add_ramps(old: &Slack, index: usize, ramps: &[Ramp]) -> Slack {
     let zero = _mm256_setzero_si256();
-    let old: &Slack = cast_ref(block);
     let mut new = *old;
     for ramp in ramps {
         let before = _mm256_set1_epi32(i32::from(ramp.before) - (index * HOURS) as i32);
@@ -38,30 +36,57 @@ fn add_ramps(block: &Block, index: usize, ramps: &[Ramp]) -> (Slack, i64) {
             since = _mm256_add_epi32(since, _mm256_set1_epi32(8));
         }
     }
-    let mut growth = zero;
-    for (old, new) in old.iter().zip(new) {
-        let change = _mm256_sub_epi32(_mm256_min_epi32(*old, zero), _mm256_min_epi32(new, zero));
-        growth = _mm256_add_epi32(growth, change);
+    new
+}
+
+/// Each lane's share of a block's weighted shortage, negated.
+#[inline]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+fn weigh(slack: &Slack, weights: &Weights, shift: u32) -> __m256i {
+    let (zero, most) = (_mm256_setzero_si256(), _mm256_set1_epi32(-MAX_CHARGED));
+    let shift = _mm256_set1_epi32(shift as i32);
+    let mut sum = zero;
+    for (slack, weights) in slack.iter().zip(cast_ref::<_, [__m128i; 8]>(weights)) {
+        let short =
+            _mm256_max_epi32(_mm256_min_epi32(_mm256_srav_epi32(*slack, shift), zero), most);
+        // Both factors fit the low 16 bits, and the weight's high half is 0.
+        sum = _mm256_add_epi32(sum, _mm256_madd_epi16(short, _mm256_cvtepu16_epi32(*weights)));
     }
-    (new, total(growth).into())
+    sum
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub(super) fn probe(row: &[Block], span: Span, ramps: &[Ramp]) -> i64 {
+pub(super) fn charge(row: &[Block], pricing: Pricing<'_>) -> i64 {
+    let mut charge = 0;
+    for (block, weights) in row.iter().zip(pricing.weights) {
+        charge -= i64::from(total(weigh(cast_ref(block), weights, pricing.shift)));
+    }
+    charge
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) fn probe(row: &[Block], pricing: Pricing<'_>, span: Span, ramps: &[Ramp]) -> i64 {
     let mut growth = 0;
     for index in span.blocks() {
-        growth += add_ramps(&row[index], index, ramps).1;
+        let (old, weights) = (cast_ref(&row[index]), &pricing.weights[index]);
+        let new = weigh(&add_ramps(old, index, ramps), weights, pricing.shift);
+        growth += i64::from(total(_mm256_sub_epi32(weigh(old, weights, pricing.shift), new)));
     }
     growth
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub(super) fn apply(row: &mut [Block], span: Span, ramps: &[Ramp]) -> i64 {
+    let zero = _mm256_setzero_si256();
     let mut growth = 0;
     for index in span.blocks() {
-        let (slack, change) = add_ramps(&row[index], index, ramps);
-        *cast_mut(&mut row[index]) = slack;
-        growth += change;
+        let slack: &mut Slack = cast_mut(&mut row[index]);
+        let mut sum = zero;
+        for (new, old) in add_ramps(slack, index, ramps).into_iter().zip(slack) {
+            let more = _mm256_sub_epi32(_mm256_min_epi32(*old, zero), _mm256_min_epi32(new, zero));
+            (sum, *old) = (_mm256_add_epi32(sum, more), new);
+        }
+        growth += i64::from(total(sum));
     }
     growth
 }

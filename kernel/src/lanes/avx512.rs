@@ -4,20 +4,18 @@ use core::arch::x86_64::*;
 
 use bytemuck::{cast, cast_mut, cast_ref};
 
-use super::{Block, HOURS, Ramp, Span};
+use super::dispatch::LANE_HOURS;
+use super::{Block, HOURS, MAX_CHARGED, Pricing, Ramp, Span, Weights};
 
 type Slack = [__m512i; 4];
 /// 16-bit lanes.
 pub(super) type Flow = [__m512i; 2];
 
-const LANE_HOURS: [i32; HOURS] = super::dispatch::LANE_HOURS;
-
-/// Adds the ramps to a block, and returns it with the growth of its shortage.
+/// Block `index` of a row with the ramps added.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
-fn add_ramps(block: &Block, index: usize, ramps: &[Ramp]) -> (Slack, i64) {
+fn add_ramps(old: &Slack, index: usize, ramps: &[Ramp]) -> Slack {
     let zero = _mm512_setzero_si512();
-    let old: &Slack = cast_ref(block);
     let hours: Slack = cast(LANE_HOURS);
     let mut new = *old;
     for ramp in ramps {
@@ -30,30 +28,61 @@ fn add_ramps(block: &Block, index: usize, ramps: &[Ramp]) -> (Slack, i64) {
             *slack = _mm512_add_epi32(*slack, _mm512_mullo_epi32(moving, step));
         }
     }
-    let mut growth = zero;
-    for (old, new) in old.iter().zip(new) {
-        let change = _mm512_sub_epi32(_mm512_min_epi32(*old, zero), _mm512_min_epi32(new, zero));
-        growth = _mm512_add_epi32(growth, change);
+    new
+}
+
+/// Each lane's share of a block's weighted shortage, negated.
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
+fn weigh(slack: &Slack, weights: &Weights, shift: u32) -> __m512i {
+    let (zero, most) = (_mm512_setzero_si512(), _mm512_set1_epi32(-MAX_CHARGED));
+    let shift = _mm512_set1_epi32(shift as i32);
+    let mut sum = zero;
+    for (slack, weights) in slack.iter().zip(cast_ref::<_, [__m256i; 4]>(weights)) {
+        let short =
+            _mm512_max_epi32(_mm512_min_epi32(_mm512_srav_epi32(*slack, shift), zero), most);
+        // Both factors fit the low 16 bits, and the weight's high half is 0.
+        sum = _mm512_add_epi32(sum, _mm512_madd_epi16(short, _mm512_cvtepu16_epi32(*weights)));
     }
-    (new, _mm512_reduce_add_epi32(growth).into())
+    sum
 }
 
 #[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
-pub(super) fn probe(row: &[Block], span: Span, ramps: &[Ramp]) -> i64 {
+pub(super) fn charge(row: &[Block], pricing: Pricing<'_>) -> i64 {
+    let mut charge = 0;
+    for (block, weights) in row.iter().zip(pricing.weights) {
+        charge -=
+            i64::from(_mm512_reduce_add_epi32(weigh(cast_ref(block), weights, pricing.shift)));
+    }
+    charge
+}
+
+#[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
+pub(super) fn probe(row: &[Block], pricing: Pricing<'_>, span: Span, ramps: &[Ramp]) -> i64 {
     let mut growth = 0;
     for index in span.blocks() {
-        growth += add_ramps(&row[index], index, ramps).1;
+        let (old, weights) = (cast_ref(&row[index]), &pricing.weights[index]);
+        let new = weigh(&add_ramps(old, index, ramps), weights, pricing.shift);
+        growth += i64::from(_mm512_reduce_add_epi32(_mm512_sub_epi32(
+            weigh(old, weights, pricing.shift),
+            new,
+        )));
     }
     growth
 }
 
 #[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
 pub(super) fn apply(row: &mut [Block], span: Span, ramps: &[Ramp]) -> i64 {
+    let zero = _mm512_setzero_si512();
     let mut growth = 0;
     for index in span.blocks() {
-        let (slack, change) = add_ramps(&row[index], index, ramps);
-        *cast_mut(&mut row[index]) = slack;
-        growth += change;
+        let slack: &mut Slack = cast_mut(&mut row[index]);
+        let mut sum = zero;
+        for (new, old) in add_ramps(slack, index, ramps).into_iter().zip(slack) {
+            let more = _mm512_sub_epi32(_mm512_min_epi32(*old, zero), _mm512_min_epi32(new, zero));
+            (sum, *old) = (_mm512_add_epi32(sum, more), new);
+        }
+        growth += i64::from(_mm512_reduce_add_epi32(sum));
     }
     growth
 }

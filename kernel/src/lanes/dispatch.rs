@@ -1,7 +1,7 @@
 //! Picks an instruction set at run time. This file holds all of the kernel's `unsafe`.
 #![allow(unsafe_code, reason = "vector code may only be called where the processor has it")]
 
-use super::{Block, Job, Portable, Ramp, Span, portable};
+use super::{Block, Job, Portable, Pricing, Ramp, Span, portable};
 #[cfg(target_arch = "x86_64")]
 use super::{HOURS, Lanes, avx2, avx512};
 use crate::Simd;
@@ -59,10 +59,16 @@ impl Isa {
         Self(limit.available())
     }
 
-    /// How much the ramps would add to the row's shortage.
+    /// The row's weighted shortage.
     #[inline(always)]
-    pub fn probe(self, row: &[Block], span: Span, ramps: &[Ramp]) -> i64 {
-        dispatch!(self, probe(row, span, ramps))
+    pub fn charge(self, row: &[Block], pricing: Pricing<'_>) -> i64 {
+        dispatch!(self, charge(row, pricing))
+    }
+
+    /// How much the ramps would add to the row's weighted shortage.
+    #[inline(always)]
+    pub fn probe(self, row: &[Block], pricing: Pricing<'_>, span: Span, ramps: &[Ramp]) -> i64 {
+        dispatch!(self, probe(row, pricing, span, ramps))
     }
 
     /// Adds the ramps to the row, and returns how much its shortage grew.

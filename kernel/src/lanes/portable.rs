@@ -1,6 +1,8 @@
 //! The path for every processor, and for volumes too large for vector lanes.
 
-use super::{Block, HOURS, Lanes, Ramp, Span};
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::{Block, HOURS, Lanes, MAX_CHARGED, Pricing, Ramp, Span};
 use crate::bits::{low_bits, ones};
 
 #[derive(Clone, Copy)]
@@ -89,20 +91,36 @@ fn stretches(
     }
 }
 
-pub(super) fn probe(row: &[Block], span: Span, ramps: &[Ramp]) -> i64 {
-    let hours: &[i32] = bytemuck::cast_slice(row);
+#[inline(always)]
+fn charged(slack: i32, shift: u32) -> i32 {
+    -(slack >> shift).clamp(-MAX_CHARGED, 0)
+}
+
+pub(super) fn charge(row: &[Block], pricing: Pricing<'_>) -> i64 {
+    let (hours, weights): (&[i32], &[u16]) = (cast_slice(row), cast_slice(pricing.weights));
+    let short = hours.iter().zip(weights).filter(|(slack, _)| **slack < 0);
+    short
+        .map(|(&slack, &weight)| i64::from(charged(slack, pricing.shift) * i32::from(weight)))
+        .sum()
+}
+
+pub(super) fn probe(row: &[Block], pricing: Pricing<'_>, span: Span, ramps: &[Ramp]) -> i64 {
+    let (hours, weights): (&[i32], &[u16]) = (cast_slice(row), cast_slice(pricing.weights));
     let mut growth = 0;
     stretches(span, ramps, |range, mut sum, slope| {
-        for &slack in &hours[range] {
+        for (&slack, &weight) in hours[range.clone()].iter().zip(&weights[range]) {
             sum += slope;
-            growth += i64::from(slack.min(0) - (slack + sum).min(0));
+            if slack | (slack + sum) < 0 {
+                let more = charged(slack + sum, pricing.shift) - charged(slack, pricing.shift);
+                growth += i64::from(more * i32::from(weight));
+            }
         }
     });
     growth
 }
 
 pub(super) fn apply(row: &mut [Block], span: Span, ramps: &[Ramp]) -> i64 {
-    let hours: &mut [i32] = bytemuck::cast_slice_mut(row);
+    let hours: &mut [i32] = cast_slice_mut(row);
     let mut growth = 0;
     stretches(span, ramps, |range, mut sum, slope| {
         for slack in &mut hours[range] {

@@ -7,6 +7,7 @@ use crate::arena::Arena;
 use crate::bits::Pair;
 use crate::fitness::full::Full;
 use crate::fitness::ledger::Ledger;
+use crate::lanes::Ramp;
 use crate::model::{FROM, Link, Model, NONE, Sizes, TO};
 use crate::search::best::Score;
 
@@ -50,7 +51,7 @@ impl<'w> Board<'w> {
         if old == new {
             return Some(());
         }
-        self.draft.edits.push(Edit { pipe: link.pipe, slot: slot as u16, old, tallied: 1 })?;
+        self.draft.edits.push(Edit { pipe: link.pipe, slot: slot as u16, old, padding: 0 })?;
         self.slots.write(model, link, slot, new);
         self.retally(model, link, old, new);
         let standing = if model.batches_touch() { self.slots.standing(link, slot) } else { 0 };
@@ -109,7 +110,7 @@ impl<'w> Board<'w> {
         self.draft.faults += sign * faults as i64;
     }
 
-    /// Drafts the exchange of two open slots' loads.
+    /// Drafts the exchange of two open slots' loads. The draft must not edit those slots again.
     #[inline(always)]
     pub fn swap(&mut self, model: &Model<'_>, link: &Link, a: usize, b: usize) -> Attempt {
         let (at_a, at_b) = (self.slots.at(link, a), self.slots.at(link, b));
@@ -120,18 +121,32 @@ impl<'w> Board<'w> {
             self.set(model, link, a, at_b)?;
             return self.set(model, link, b, at_a);
         }
-        // Counts and balances stay as they are, which spares most of `set`'s work.
-        for (load, from, to, old) in [(at_a, a, b, at_b), (at_b, b, a, at_a)] {
-            self.draft.edits.push(Edit { pipe: link.pipe, slot: to as u16, old, tallied: 0 })?;
-            self.slots.write(model, link, to, load);
-            if !load.is_idle() {
-                let duct = &model.links[load.duct(link)];
-                self.draft.cost +=
-                    model.slot_cost(duct, to) as i64 - model.slot_cost(duct, from) as i64;
-                for end in [FROM, TO] {
-                    let cell = model.cell(duct.ends[end], load.product());
-                    self.add_ramps(model, cell, duct.ramp(end, from, -1))?;
-                    self.add_ramps(model, cell, duct.ramp(end, to, 1))?;
+        // Counts and balances stay as they are, and the slots are written only on commit.
+        self.draft.swaps.push([link.pipe, a as u16, b as u16])?;
+        let one_duct = !at_a.is_idle() & !at_b.is_idle() & (at_a.duct(link) == at_b.duct(link));
+        for (load, other, from, to) in [(at_a, at_b, a, b), (at_b, at_a, b, a)] {
+            if load.is_idle() {
+                continue;
+            }
+            let duct = &model.links[load.duct(link)];
+            self.draft.cost +=
+                model.slot_cost(duct, to) as i64 - model.slot_cost(duct, from) as i64;
+            for end in [FROM, TO] {
+                let cell = &model.cells[model.cell(duct.ends[end], load.product())];
+                let ramps = [duct.ramp(end, from, -1), duct.ramp(end, to, 1)];
+                if cell.floor != NONE {
+                    self.draft.add_shift(cell.floor, ramps)?;
+                }
+                if cell.ceilings == [NONE; 2] {
+                    continue;
+                }
+                // Two stocked products that trade places leave their node's total as it was.
+                let offset = one_duct
+                    && model.cells[model.cell(duct.ends[end], other.product())].stocked == 1;
+                for row in [cell.ceilings[0], if offset { NONE } else { cell.ceilings[1] }] {
+                    if row != NONE {
+                        self.draft.add_shift(row, ramps.map(Ramp::negated))?;
+                    }
                 }
             }
         }
@@ -172,7 +187,7 @@ impl<'w> Board<'w> {
     }
 
     #[inline(always)]
-    fn add_ramps(&mut self, model: &Model<'_>, cell: usize, ramp: crate::lanes::Ramp) -> Attempt {
+    fn add_ramps(&mut self, model: &Model<'_>, cell: usize, ramp: Ramp) -> Attempt {
         let cell = &model.cells[cell];
         if cell.floor != NONE {
             self.draft.add_ramp(cell.floor, ramp)?;
@@ -185,59 +200,62 @@ impl<'w> Board<'w> {
         Some(())
     }
 
-    /// How much the draft adds to the deficits at the horizon: in all cells, and in those with no row.
+    /// Each cell that the draft changes, and how much it adds to its deficit at the horizon.
     #[inline(always)]
-    fn deficit_growth(&self, model: &Model<'_>) -> (i64, i64) {
-        let (mut all, mut untimed) = (0, 0);
-        for change in self.draft.cells.iter() {
+    pub fn deficit_growths(&self, model: &Model<'_>) -> impl Iterator<Item = (usize, i32)> {
+        self.draft.cells.iter().map(|change| {
             let cell = model.cell(change.node, change.product.into());
-            let growth = i64::from(change.old_balance.min(0) - self.ledger.balance[cell].min(0));
-            all += growth;
-            untimed += if model.cells[cell].floor == NONE { growth } else { 0 };
-        }
-        (all, untimed)
+            (cell, change.old_balance.min(0) - self.ledger.balance[cell].min(0))
+        })
     }
 
-    /// Whether the draft raises cost and weighted penalties by at most `allowance`.
+    /// Commits the draft if it raises cost and penalties by at most `allowance`, and says whether.
     #[inline(always)]
-    pub fn is_within(&self, model: &Model<'_>, allowance: f32) -> bool {
+    pub fn commit_within(&mut self, model: &Model<'_>, allowance: f32) -> bool {
         let penalties = &self.penalties;
-        // Credit all that the rows could gain, then take it back row by row: most moves fail early.
-        let mut left = allowance
-            - super::real(self.draft.cost)
-            - penalties.of_deficit(self.deficit_growth(model).0)
-            - penalties.of_faults(self.draft.faults);
-        for change in self.draft.rows.iter() {
-            left += penalties.of_row(change.row, 0);
+        let mut left =
+            allowance - super::real(self.draft.cost) - penalties.of_faults(self.draft.faults);
+        for (cell, growth) in self.deficit_growths(model) {
+            left -= penalties.of_deficit(cell, growth);
         }
-        for change in self.draft.rows.iter() {
-            if left < 0.0 {
+        // Credit all that the rows could gain, then take it back row by row: most moves fail early.
+        let mut growth =
+            -self.draft.rows.iter().map(|change| penalties.charge(change.row)).sum::<i64>();
+        for change in self.draft.rows.iter_mut() {
+            if penalties.of_charge(growth) > left {
                 return false;
             }
-            let row = self.ledger.row(model, change.row.into());
-            let growth = model.ramp_isa.probe(row, change.span(model.horizon), change.ramps());
-            left -= penalties.of_row(change.row, growth);
+            change.growth = penalties.probe(model, &self.ledger, change);
+            growth += change.growth + penalties.charge(change.row);
         }
-        left >= 0.0
+        let accepted = penalties.of_charge(growth) <= left;
+        if accepted {
+            self.commit(model);
+        }
+        accepted
     }
 
-    pub fn commit(&mut self, model: &Model<'_>) {
-        let (deficit, untimed) = self.deficit_growth(model);
-        let mut penalty = untimed + self.draft.faults;
+    fn commit(&mut self, model: &Model<'_>) {
+        let (mut penalty, mut deficit) = (self.draft.faults, 0);
+        for (cell, growth) in self.deficit_growths(model) {
+            deficit += i64::from(growth);
+            penalty += if model.cells[cell].floor == NONE { growth.into() } else { 0 };
+        }
         for change in self.draft.rows.iter() {
-            let growth = self.ledger.apply(
-                model,
-                change.row.into(),
-                change.span(model.horizon),
-                change.ramps(),
-            );
-            self.penalties.grow_row(change.row, growth);
-            penalty += growth;
+            let span = change.span(model.horizon);
+            penalty += self.ledger.apply(model, change.row.into(), span, change.ramps());
+            self.penalties.grow_row(change.row, change.growth);
         }
         self.penalties.deficit += deficit;
         self.penalties.faults += self.draft.faults;
         self.score.penalty = self.score.penalty.wrapping_add_signed(penalty);
         self.score.cost = self.score.cost.wrapping_add_signed(self.draft.cost);
+        for &[pipe, a, b] in self.draft.swaps.iter() {
+            let link = &model.links[usize::from(pipe)];
+            let at_b = self.slots.write(model, link, b.into(), self.slots.at(link, a.into()));
+            self.slots.write(model, link, a.into(), at_b);
+            self.slots.update_end(link);
+        }
         for edit in self.draft.edits.iter() {
             self.slots.update_end(&model.links[usize::from(edit.pipe)]);
         }
@@ -249,9 +267,7 @@ impl<'w> Board<'w> {
         while let Some(edit) = self.draft.edits.pop() {
             let link = &model.links[usize::from(edit.pipe)];
             let new = self.slots.write(model, link, edit.slot.into(), edit.old);
-            if edit.tallied == 1 {
-                self.retally(model, link, new, edit.old);
-            }
+            self.retally(model, link, new, edit.old);
         }
         for change in self.draft.cells.iter() {
             self.ledger.balance[model.cell(change.node, change.product.into())] =

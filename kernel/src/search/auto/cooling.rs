@@ -1,7 +1,7 @@
 //! The schedule of temperatures and penalty weights, scaled to the problem.
 
 use super::board::Board;
-use super::penalties::{Penalties, Weights};
+use super::penalties::{Penalties, Rates};
 use super::real;
 use super::tuning;
 use crate::model::{FORBIDDEN, Model};
@@ -23,6 +23,9 @@ pub(super) struct Cooling {
     cycle_moves: f32,
     first_cycle_moves: f32,
     cycles: u32,
+    /// Grows while cycles meet no valid schedule, and makes cost count for less.
+    strictness: f32,
+    pub met_valid: bool,
     /// The cost of a small change: one batch one slot later, or one more contact.
     step_cost: f32,
     /// The cost of one more batch.
@@ -62,20 +65,30 @@ impl Cooling {
             first_cycle_moves,
             step_cost,
             batch_cost,
-            step_shortage: (shortage / pipes).max(1.0),
+            step_shortage: (shortage / pipes).max(1.0) / (1 << board.penalties.shift) as f32,
             unit_price: dearest.max(batch_cost * pipes / f32::max(volume, 1.0)),
             ..Self::default()
         }
     }
 
     pub fn begin_cycle(&mut self, penalties: &mut Penalties<'_>, random: &mut Random) {
-        let mut jitter = |spread: f32| libm::exp2f(spread * (2.0 * random.fraction() - 1.0));
-        let heat = [tuning::FIRST_HEAT * jitter(tuning::HEAT_JITTER), tuning::LAST_HEAT]
-            .map(|heat| heat * self.step_cost);
+        let boldness = (tuning::JITTER_GROWTH * self.cycles as f32).min(2.0);
+        let mut jitter =
+            |spread: f32| libm::exp2f((spread + boldness) * (2.0 * random.fraction() - 1.0));
+        self.strictness = if core::mem::take(&mut self.met_valid) {
+            1.0 + (self.strictness - 1.0) * (1.0 - tuning::STRICTNESS_FADE)
+        } else {
+            (self.strictness * (1.0 + tuning::STRICTNESS_GROWTH)).clamp(1.0, 1e3)
+        };
+        let strict = self.strictness;
+        let hotter = libm::powf(strict, tuning::STRICT_HEAT_SCALE);
+        let warmth = hotter * jitter(tuning::HEAT_JITTER);
+        let heat =
+            [tuning::FIRST_HEAT, tuning::LAST_HEAT].map(|heat| heat * self.step_cost * warmth);
         let count_heat =
             [tuning::FIRST_COUNT_HEAT * jitter(tuning::COUNT_HEAT_JITTER), tuning::LAST_COUNT_HEAT]
-                .map(|heat| heat * self.batch_cost);
-        let unit = self.step_cost / self.step_shortage;
+                .map(|heat| heat * self.batch_cost * hotter);
+        let unit = strict * self.step_cost / self.step_shortage;
         let weight = [tuning::FIRST_WEIGHT * jitter(tuning::WEIGHT_JITTER), tuning::LAST_WEIGHT]
             .map(|weight| weight * unit);
         self.cycles += 1;
@@ -86,28 +99,28 @@ impl Cooling {
         self.factors = [heat, count_heat, weight]
             .map(|[first, last]| libm::powf(last / first, 1.0 / self.stages_left as f32));
         (self.heat, self.count_heat, self.moves_left) = (heat[0], count_heat[0], self.stage_moves);
-        penalties.weights = Weights {
+        penalties.rates = Rates {
             shortage: weight[0],
-            deficit: tuning::DEFICIT_WEIGHT * self.unit_price,
-            fault: tuning::FAULT_WEIGHT * self.batch_cost,
+            deficit: tuning::DEFICIT_WEIGHT * self.unit_price * strict,
+            fault: tuning::FAULT_WEIGHT * self.batch_cost * strict,
         };
-        penalties.forget_emphasis();
     }
 
     /// Goes on to the next stage, if the cycle has one.
     pub fn cool(&mut self, penalties: &mut Penalties<'_>, score: Score, best: Score) -> bool {
         self.moves_left = self.stage_moves;
-        penalties.adapt();
+
         if self.stages_left > 0 {
             self.stages_left -= 1;
             self.heat *= self.factors[0];
             self.count_heat *= self.factors[1];
-            penalties.weights.shortage *= self.factors[2];
+            penalties.rates.shortage *= self.factors[2];
             return true;
         }
         // A cycle that ends cheap but not valid gets some time to mend.
         let promising = score.penalty > 0 && (best.penalty > 0 || score.cost < best.cost);
         self.grace_left = self.grace_left.saturating_sub(1);
+        penalties.rates.shortage *= 1.0 + tuning::LATE_GROWTH;
         promising && self.grace_left > 0
     }
 }

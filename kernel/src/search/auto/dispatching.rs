@@ -107,7 +107,7 @@ impl<'w> Dispatcher<'w> {
     }
 
     fn slack(&self, model: &Model<'_>, ledger: &Ledger<'_>, row: usize, hour: usize) -> i32 {
-        ledger.row(model, row)[hour / 64].0[hour % 64] + self.moved[row]
+        ledger.slack(model, row, hour) + self.moved[row]
     }
 
     fn fill_slot(

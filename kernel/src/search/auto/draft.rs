@@ -13,6 +13,7 @@ use crate::model::Sizes;
 const MAX_ROWS: usize = 28;
 const MAX_RAMPS: usize = 14;
 const MAX_EDITS: usize = 64;
+const MAX_SWAPS: usize = 24;
 const MAX_CELLS: usize = 40;
 
 /// A move that cannot be made, or that outgrew the draft.
@@ -73,6 +74,8 @@ impl<T> core::ops::DerefMut for List<'_, T> {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct RowChange {
+    /// What the ramps add to the weighted shortage, once probed.
+    pub growth: i64,
     pub row: u16,
     count: u16,
     span: Span,
@@ -100,8 +103,7 @@ pub(super) struct Edit {
     pub pipe: u16,
     pub slot: u16,
     pub old: Load,
-    /// 1 if the edit changed the counts.
-    pub tallied: u8,
+    pub padding: u8,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -116,7 +118,10 @@ pub(super) struct Draft<'w> {
     pub cost: i64,
     /// The change in forbidden contacts.
     pub faults: i64,
+    /// Slots that are already written.
     pub edits: List<'w, Edit>,
+    /// Slots that are still to be exchanged: a pipe and two of its slots.
+    pub swaps: List<'w, [u16; 3]>,
     pub rows: List<'w, RowChange>,
     pub cells: List<'w, CellChange>,
     /// Each row's and each cell's place in its list. Stale entries are told by looking there.
@@ -132,6 +137,7 @@ impl<'w> Draft<'w> {
             rows: List::carve(MAX_ROWS.min(sizes.rows), arena),
             cells: List::carve(MAX_CELLS.min(sizes.cells()), arena),
             edits: List::carve(MAX_EDITS, arena),
+            swaps: List::carve(MAX_SWAPS, arena),
             row_places: arena.take(sizes.rows),
             cell_places: arena.take(sizes.cells()),
         }
@@ -141,36 +147,53 @@ impl<'w> Draft<'w> {
     pub fn clear(&mut self) {
         (self.cost, self.faults) = (0, 0);
         self.edits.clear();
+        self.swaps.clear();
         self.rows.clear();
         self.cells.clear();
     }
 
     #[inline(always)]
-    pub fn add_ramp(&mut self, row: u16, ramp: Ramp) -> Attempt {
-        let span =
-            Span { first: (ramp.before + 1) as u16, end: (ramp.before + 1 + ramp.width) as u16 };
-        let net = ramp.step * i32::from(ramp.width);
-        let place = &mut self.row_places[usize::from(row)];
-        let Some(change) =
-            self.rows.get_mut(usize::from(*place)).filter(|change| change.row == row)
-        else {
-            *place = self.rows.len() as u8;
+    pub fn is_empty(&self) -> bool {
+        self.edits.is_empty() & self.swaps.is_empty()
+    }
+
+    /// A row's change, widened to cover the hours of two ramps.
+    #[inline(always)]
+    fn change(&mut self, row: u16, [a, b]: [Ramp; 2]) -> Option<&mut RowChange> {
+        let first = (a.before.min(b.before) + 1) as u16;
+        let end = (a.before.max(b.before) + 1 + a.width) as u16;
+        let (place, len) = (&mut self.row_places[usize::from(row)], self.rows.len);
+        let is_new = usize::from(*place) >= len || self.rows.items[usize::from(*place)].row != row;
+        if is_new {
+            *place = len as u8;
             let change = self.rows.grow()?;
-            (change.row, change.count, change.span, change.net) = (row, 1, span, net);
-            change.ramps[0] = ramp;
-            return Some(());
-        };
-        change.span =
-            Span { first: change.span.first.min(span.first), end: change.span.end.max(span.end) };
-        change.net += net;
-        if let Some(last) = change.ramps.get_mut(usize::from(change.count).wrapping_sub(1))
-            && (last.before, last.width, last.step) == (ramp.before, ramp.width, -ramp.step)
-        {
-            change.count -= 1;
-            return Some(());
+            (change.row, change.count, change.span, change.net) = (row, 0, Span { first, end }, 0);
+            return Some(change);
         }
-        *change.ramps.get_mut(usize::from(change.count))? = ramp;
-        change.count += 1;
+        let change = &mut self.rows.items[usize::from(*place)];
+        change.span = Span { first: change.span.first.min(first), end: change.span.end.max(end) };
+        Some(change)
+    }
+
+    #[inline(always)]
+    pub fn add_ramp(&mut self, row: u16, ramp: Ramp) -> Attempt {
+        let change = self.change(row, [ramp; 2])?;
+        change.net += ramp.step * i32::from(ramp.width);
+        if change.ramps.get(usize::from(change.count).wrapping_sub(1)) == Some(&ramp.negated()) {
+            change.count -= 1;
+        } else {
+            *change.ramps.get_mut(usize::from(change.count))? = ramp;
+            change.count += 1;
+        }
+        Some(())
+    }
+
+    /// Adds the two ramps of a batch that changes slots.
+    #[inline(always)]
+    pub fn add_shift(&mut self, row: u16, ramps: [Ramp; 2]) -> Attempt {
+        let change = self.change(row, ramps)?;
+        *change.ramps.get_mut(change.count.into()..)?.first_chunk_mut()? = ramps;
+        change.count += 2;
         Some(())
     }
 

@@ -82,6 +82,7 @@ impl<'w> Auto<'w> {
     }
 
     pub fn start(&mut self, context: &mut Context<'w>) {
+        self.board.penalties.start(&context.model);
         self.board.load(&context.model, &mut context.full, &[], 0);
         self.mover(context).settle_prices();
     }
@@ -176,12 +177,16 @@ impl<'w> Auto<'w> {
                 mover.board.roll_back(model);
                 continue;
             }
-            mover.board.commit(model);
+
+            cooling.met_valid |= mover.board.score.penalty == 0;
             if best.offer(mover.board.slots.x, mover.board.score) {
                 break;
             }
         }
         cooling.moves_left -= spent;
+        if cooling.moves_left == 0 {
+            board.penalties.learn(model, &board.ledger);
+        }
         if cooling.moves_left == 0 && !cooling.cool(&mut board.penalties, board.score, best.score) {
             if best.score.penalty == 0 && random.chance(tuning::RETURN_TO_BEST) {
                 board.load(model, &mut context.full, best.x, context.kept_until);

@@ -9,6 +9,9 @@ use crate::bits;
 use crate::lanes::HOURS;
 use crate::model::{FROM, Link, NONE, Row, TO};
 
+/// The ducts at a node that are asked to follow a change.
+const FOLLOW_TRIES: usize = 8;
+
 impl<'m> Mover<'m, '_> {
     /// Drafts a random move and says whether to accept it.
     pub fn propose(&mut self, heat: f32, count_heat: f32) -> bool {
@@ -22,19 +25,27 @@ impl<'m> Mover<'m, '_> {
         let (allowance, attempt) = if is(tuning::REROUTE) {
             (count_heat * luck, self.reroute(count_heat * luck))
         } else if is(tuning::OVERWRITE) {
-            (heat * luck, self.overwrite(heat * luck))
+            {
+                let a = (heat + count_heat * tuning::OVERWRITE_HEAT) * luck;
+                (a, self.overwrite(a))
+            }
         } else if is(tuning::COMPACT) {
             (heat * luck, self.compact())
         } else if is(tuning::SUPPLY) && penalties.deficit > 0 {
             (heat * luck, self.supply_deficit())
         } else if is(tuning::MEND) && !penalties.short_rows.is_empty() {
-            (heat * luck, self.mend(heat * luck))
+            {
+                let a = heat * tuning::MEND_HEAT * luck;
+                let b = a + count_heat * tuning::MEND_COUNT_HEAT * luck;
+                let r = self.mend(b);
+                (if self.board.draft.cells.is_empty() { a } else { b }, r)
+            }
         } else {
-            (heat * luck, self.shuffle())
+            (heat * tuning::SHUFFLE_HEAT * luck, self.shuffle())
         };
         attempt.is_some()
-            && !self.board.draft.edits.is_empty()
-            && self.board.is_within(self.model, allowance)
+            && !self.board.draft.is_empty()
+            && self.board.commit_within(self.model, allowance)
     }
 
     fn random_pipe(&mut self) -> &'m Link {
@@ -124,7 +135,11 @@ impl<'m> Mover<'m, '_> {
             _ => self.random.below(end + 1),
         };
         self.board.slots.is_open(link, slot).then_some(())?;
-        let product = self.random.set_bit(model.links[duct].carries.into())?;
+        let mut products = model.links[duct].carries;
+        if self.random.chance(tuning::OVERWRITE_IN_STOCK) {
+            products = self.in_stock(&model.links[duct], slot);
+        }
+        let product = self.random.set_bit(products.into())?;
         let old = self.board.slots.at(link, slot);
         let empties = !old.is_idle() && self.random.chance(tuning::OVERWRITE_IDLE);
         let load = if empties { Load::IDLE } else { Load::new(&model.links[duct], duct, product) };
@@ -135,6 +150,18 @@ impl<'m> Mover<'m, '_> {
         }
         let near = self.random.coin().then_some(slot * usize::from(link.hours));
         self.finish(Some(product), near, allowance)
+    }
+
+    /// The products of which a duct could take a batch in a slot without running short just then.
+    fn in_stock(&self, duct: &Link, slot: usize) -> u32 {
+        let (model, hour) =
+            (self.model, slot * usize::from(duct.hours) + usize::from(duct.lag[FROM]));
+        bits::ones(duct.carries.into()).fold(0, |products, product| {
+            let floor = model.cells[model.cell(duct.ends[FROM], product)].floor;
+            let enough =
+                floor == NONE || self.board.ledger.slack(model, floor.into(), hour) >= duct.step;
+            products | u32::from(enough) << product
+        })
     }
 
     /// Brings some of what a node lacks at the horizon.
@@ -227,9 +254,14 @@ impl<'m> Mover<'m, '_> {
         let ahead = if self.random.chance(tuning::MEND_AHEAD) { self.distance(link) } else { 0 };
         let slots = &self.board.slots;
         let same = |index: usize| slots.holding(model, link, load, index);
-        let other = |index: usize| match row.kind {
-            Row::CAPACITY => slots.holding(model, link, Load::IDLE, index),
-            _ => slots.open(link.pipe.into(), index) & !same(index),
+        let idle_only =
+            row.kind == Row::CAPACITY || !wants_more && self.random.chance(tuning::MEND_IDLE);
+        let other = |index: usize| {
+            if idle_only {
+                slots.holding(model, link, Load::IDLE, index)
+            } else {
+                slots.open(link.pipe.into(), index) & !same(index)
+            }
         };
         let early = |index: usize| if wants_more { other(index) } else { same(index) };
         let late = |index: usize| if wants_more { same(index) } else { other(index) };
@@ -274,28 +306,23 @@ impl<'m> Mover<'m, '_> {
             let extra =
                 if self.random.chance(tuning::SWAP_RUN) { 1 + self.random.below(2) } else { 0 };
             let length = self.swap_runs(link, [early, late], 1 + extra)?;
-            let hours = usize::from(link.hours);
             let lead = loads[usize::from(loads[0].is_idle())].duct(link);
             let products =
                 loads.map(|load| if load.is_idle() { NONE } else { load.product() as u16 });
             for end in [FROM, TO] {
                 if self.random.chance(tuning::FOLLOW) {
+                    let starts = [early, late].map(|slot| slot as u16 * link.hours);
                     self.follow(
-                        lead,
+                        &model.links[lead],
                         end,
                         products,
-                        [early * hours, late * hours],
-                        length * hours,
+                        starts,
+                        length as u16 * link.hours,
                     )?;
                 }
             }
         }
-        if model.is_linefill()
-            && self.board.draft.cells.iter().any(|change| {
-                self.board.ledger.balance[model.cell(change.node, change.product.into())]
-                    < change.old_balance.min(0)
-            })
-        {
+        if model.is_linefill() && self.board.deficit_growths(model).any(|(_, growth)| growth > 0) {
             self.random.chance(tuning::REBALANCE_LINEFILL).then_some(())?;
             return self.finish(Some(0), None, 0.0);
         }
@@ -334,52 +361,51 @@ impl<'m> Mover<'m, '_> {
     /// the opposite. Makes another duct at that end offset it, and goes on from there.
     fn follow(
         &mut self,
-        mut duct: usize,
+        mut duct: &'m Link,
         mut end: usize,
         mut products: [u16; 2],
-        hours: [usize; 2],
-        length: usize,
+        mut hours: [u16; 2],
+        length: u16,
     ) -> Attempt {
         let model = self.model;
         for _ in 0..4 {
-            let ports = model.ports(model.links[duct].ends[end]);
-            let site = &model.sites[usize::from(model.links[duct].ends[end])];
-            if products.iter().all(|&product| {
-                product == NONE || (site.stocked & !site.untimed) >> product & 1 == 0
-            }) {
+            let (node, lag) = (duct.ends[end], duct.lag[end]);
+            let site = &model.sites[usize::from(node)];
+            let timed = |product: u16| {
+                (site.stocked & !site.untimed).unbounded_shr(product.into()) & 1 == 1
+            };
+            if !timed(products[0]) & !timed(products[1]) {
                 break;
             }
+            let ports = model.ports(node);
             let start = self.random.below(ports.len());
-            let found = ports[start..].iter().chain(&ports[..start]).find_map(|port| {
-                let next = &model.links[usize::from(port.duct)];
+            let found = (start..start + ports.len().min(FOLLOW_TRIES)).find_map(|index| {
+                let port = &ports[if index < ports.len() { index } else { index - ports.len() }];
+                let (next, next_end) =
+                    (&model.links[usize::from(port.duct)], usize::from(port.end) & 1);
                 let link = &model.links[usize::from(next.pipe)];
-                let wanted = if usize::from(port.end) == end {
-                    [products[1], products[0]]
-                } else {
-                    products
-                };
-                let slots = hours.map(|hour| {
-                    let hour = hour + usize::from(model.links[duct].lag[end]);
-                    hour.saturating_sub(next.lag[usize::from(port.end) & 1].into())
-                        / usize::from(link.hours)
-                });
-                let usable = next.pipe != model.links[duct].pipe
-                    && slots[0] != slots[1]
-                    && slots[1] < link.slots.into();
+                // A duct that works the node the same way must do the opposite; any other, the same.
+                let wanted = if next_end == end { [products[1], products[0]] } else { products };
+                let slots =
+                    hours.map(|hour| (hour + lag).saturating_sub(next.lag[next_end]) / link.hours);
+                if (next.pipe == duct.pipe) | (slots[1] >= link.slots) {
+                    return None;
+                }
+                let loads = slots.map(|slot| self.board.slots.at(link, slot.into()));
                 let holds = |side: usize| {
-                    wanted[side] != NONE
-                        && self.board.slots.at(link, slots[side])
-                            == Load::new(next, port.duct.into(), wanted[side].into())
+                    (wanted[side] == NONE)
+                        | (loads[side] == Load::new(next, port.duct.into(), wanted[side].into()))
                 };
-                let score = if usable { u8::from(holds(0)) + u8::from(holds(1)) } else { 0 };
-                (score > 0
-                    && (score == 2 || products.contains(&NONE) || tuning::FOLLOW_LOOSE > 0.5)
-                    && self.board.slots.at(link, slots[0]) != self.board.slots.at(link, slots[1]))
-                .then_some((port, link, slots, wanted))
+                (holds(0) & holds(1) & (loads[0] != loads[1]))
+                    .then_some((next, next_end, link, slots, wanted))
             });
-            let Some((port, link, slots, wanted)) = found else { break };
-            self.swap_runs(link, slots, length.div_ceil(link.hours.into()))?;
-            (duct, end, products) = (port.duct.into(), 1 - (usize::from(port.end) & 1), wanted);
+            let Some((next, next_end, link, slots, wanted)) = found else { break };
+            if self.board.draft.swaps.iter().any(|swap| swap[0] == link.pipe) {
+                break;
+            }
+            self.swap_runs(link, slots.map(usize::from), length.div_ceil(link.hours).into())?;
+            (duct, end, products) = (next, 1 - next_end, wanted);
+            hours = slots.map(|slot| slot * link.hours);
             if !self.random.chance(tuning::FOLLOW_FURTHER) {
                 break;
             }
