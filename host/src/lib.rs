@@ -1,1 +1,46 @@
-//! Loads pipeline instances, solves them and checks the plans.
+//! Schedules multi-product pipeline networks: loads instances, solves them and checks the plans.
+//!
+//! ```
+//! use polyduct::{Instance, Options, Status, check, solve};
+//!
+//! let instance = Instance::parse(
+//!     r#"
+//!     format = 1
+//!     name = "one line"
+//!     horizon = 12
+//!     products = ["diesel"]
+//!     node = [{ name = "refinery", makes = ["diesel"] }, { name = "depot" }]
+//!     duct = [{ name = "main", from = "refinery", to = "depot", hours = 2, rate = 850 }]
+//!     demand = [{ node = "depot", product = "diesel", volume = 3000 }]
+//!     "#,
+//! )?;
+//! let plan = solve(&instance, &Options::default())?;
+//! assert!(matches!(plan.status, Status::Feasible | Status::Optimal));
+//! assert_eq!(Some(check(&instance, &plan)?.cost.total()), plan.cost);
+//! # Ok::<(), polyduct::Error>(())
+//! ```
+
+mod amount;
+mod check;
+mod cli;
+mod error;
+mod files;
+mod generate;
+mod infeasible;
+mod instance;
+mod plan;
+mod solve;
+#[cfg(test)]
+mod testing;
+mod words;
+
+pub use amount::Amount;
+pub use check::{Cost, Rule, Verdict, Violation, check};
+#[doc(hidden)]
+pub use cli::run_command;
+pub use error::{Error, Result};
+pub use instance::Instance;
+pub use plan::{Plan, PlannedBatch, Status, Stopped};
+/// The kernel, whose types stand in [`Instance::problem`] and [`Options`].
+pub use polyduct_kernel as kernel;
+pub use solve::{Keep, Method, Options, Progress, solve, solve_with_progress};

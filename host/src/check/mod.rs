@@ -1,0 +1,128 @@
+//! The checker: a plain simulation of a plan that shares no arithmetic with the kernel.
+
+mod pipes;
+mod stocks;
+#[cfg(test)]
+mod tests;
+mod violation;
+
+pub(crate) use pipes::Run;
+use polyduct_kernel::Batch;
+pub(crate) use stocks::Delivery;
+pub use violation::{Rule, Violation};
+
+use crate::{
+    Amount, Instance, Plan, PlannedBatch, Result,
+    words::{printable, quoted},
+};
+
+/// A plan's cost by part.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cost {
+    /// `delay_cost` times the sum of the hours at which the batches end.
+    pub delay: Amount,
+    /// The charges for pumping inside tariff windows.
+    pub tariffs: Amount,
+    /// The charges for products that touch in a pipe.
+    pub interfaces: Amount,
+}
+
+impl Cost {
+    /// The sum of the parts.
+    pub fn total(&self) -> Amount {
+        Amount(self.delay.0.saturating_add(self.tariffs.0).saturating_add(self.interfaces.0))
+    }
+}
+
+/// What the checker says about a plan.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// What the batches cost, whether or not they keep the rules.
+    pub cost: Cost,
+    /// Every broken rule, by hour.
+    pub violations: Vec<Violation>,
+    /// What the plan states wrongly about itself, such as its cost. It can still be valid.
+    pub warnings: Vec<String>,
+    /// One for each of the instance's demands, by due hour.
+    pub(crate) deliveries: Vec<Delivery>,
+    /// The batches that fit a slot, by start.
+    pub(crate) runs: Vec<Run>,
+}
+
+impl Verdict {
+    /// Whether the plan keeps every rule.
+    pub fn is_valid(&self) -> bool {
+        self.violations.is_empty()
+    }
+}
+
+/// Simulates a plan hour by hour. It is an error if the plan names an unknown duct or product.
+pub fn check(instance: &Instance, plan: &Plan) -> Result<Verdict> {
+    let mut verdict = simulate(instance, &plan.resolve(instance));
+    for batch in plan.batches.iter().filter(|batch| batch.resolve(instance).is_none()) {
+        let misfit = misfit(instance, batch).map_err(|error| plan.locate(error, Some(batch)))?;
+        verdict.violations.push(misfit);
+    }
+    verdict.violations.sort_by_key(|violation| violation.hour);
+    verdict.warnings = false_claims(instance, plan, &verdict);
+    Ok(verdict)
+}
+
+/// Simulates batches that each fit a slot of the instance.
+pub(crate) fn simulate(instance: &Instance, batches: &[Batch]) -> Verdict {
+    simulate_watching(instance, batches, |_, _| ())
+}
+
+/// Also shows `watch` each hour's closing stocks, in thousandths by `Instance::stock_index`.
+pub(crate) fn simulate_watching(
+    instance: &Instance,
+    batches: &[Batch],
+    watch: impl FnMut(u16, &[i128]),
+) -> Verdict {
+    let mut violations = Vec::new();
+    let (runs, cost) = pipes::pump(instance, batches, &mut violations);
+    let deliveries = stocks::follow(instance, &runs, &mut violations, watch);
+    violations.sort_by_key(|violation| violation.hour);
+    Verdict { cost, violations, warnings: Vec::new(), deliveries, runs }
+}
+
+/// Why a batch has no slot in the instance.
+fn misfit(instance: &Instance, batch: &PlannedBatch) -> Result<Violation> {
+    let duct = instance.duct_names.find(&batch.duct)?;
+    let product = instance.product_names.find(&batch.product)? as u8;
+    let (hours, horizon) = (instance.ducts[usize::from(duct)].hours, instance.horizon);
+    let fault = if batch.start.is_multiple_of(hours.into()) {
+        format!("but that batch would end after the horizon, hour {horizon}")
+    } else {
+        format!("but its slots start every {hours} hours")
+    };
+    Ok(Violation::of_batch(instance, Rule::Slot, duct, product, batch.start, &fault))
+}
+
+/// Says so if a batch states another end than its duct gives it.
+pub(crate) fn false_end(instance: &Instance, batch: &PlannedBatch) -> Option<String> {
+    let (stated, real) = (batch.end?, instance.span(batch.resolve(instance)?).end);
+    (stated != u32::from(real)).then(|| {
+        let (duct, start) = (printable(&batch.duct), batch.start);
+        format!("the batch in {duct} from hour {start} ends at hour {real}, not {stated} as stated")
+    })
+}
+
+fn false_claims(instance: &Instance, plan: &Plan, verdict: &Verdict) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if !plan.instance.is_empty() && plan.instance != instance.name {
+        let (theirs, ours) = (quoted(&plan.instance), quoted(&instance.name));
+        warnings.push(format!("the plan was made for the instance {theirs}, not {ours}"));
+    }
+    if !plan.status.has_plan() && plan.batches.is_empty() {
+        warnings.push(format!("the file holds no batches: its status is {}", plan.status));
+    }
+    let cost = verdict.cost.total();
+    if let Some(stated) = plan.cost.filter(|&stated| stated != cost) {
+        warnings.push(format!("the plan states a cost of {stated}, but its batches cost {cost}"));
+    }
+    warnings.extend(plan.batches.iter().filter_map(|batch| false_end(instance, batch)));
+    warnings
+}

@@ -1,0 +1,83 @@
+//! `polyduct check`
+
+use std::{path::PathBuf, process::ExitCode};
+
+use serde::Serialize;
+
+use super::{exit_status, inputs::InstanceArgs, summary, terminal};
+use crate::{
+    Error, Instance, Plan, Result, Verdict, Violation,
+    amount::JsonAmount,
+    check,
+    words::{counted, printable},
+};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    input: InstanceArgs,
+    /// The plan file (JSON), or - for standard input
+    plan: PathBuf,
+    /// Print the verdict as JSON, and nothing else
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    format: u32,
+    instance: &'a str,
+    valid: bool,
+    cost: JsonAmount,
+    cost_by_part: Parts,
+    violations: &'a [Violation],
+    warnings: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Parts {
+    delay: JsonAmount,
+    tariffs: JsonAmount,
+    interfaces: JsonAmount,
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let instance = args.input.load()?;
+    let verdict = check(&instance, &Plan::load(&args.plan)?)?;
+    if args.json {
+        terminal::print(&as_json(&instance, &verdict)?)?;
+    } else {
+        terminal::print(&as_text(&instance, &verdict))?;
+        terminal::warn(&verdict.warnings);
+    }
+    Ok(exit_status(verdict.is_valid()))
+}
+
+fn as_text(instance: &Instance, verdict: &Verdict) -> String {
+    let name = printable(instance.name());
+    if verdict.is_valid() {
+        let (cost, parts) = (verdict.cost.total(), summary::cost_by_part(&verdict.cost));
+        return format!("{name}: the plan is valid, cost {cost}\n{parts}");
+    }
+    let count = counted(verdict.violations.len(), "violation", "violations");
+    let lines: String = verdict.violations.iter().map(|found| format!("  {found}\n")).collect();
+    format!("{name}: the plan is invalid, with {count}\n{lines}")
+}
+
+fn as_json(instance: &Instance, verdict: &Verdict) -> Result<String> {
+    let report = Report {
+        format: 1,
+        instance: instance.name(),
+        valid: verdict.is_valid(),
+        cost: JsonAmount(verdict.cost.total()),
+        cost_by_part: Parts {
+            delay: JsonAmount(verdict.cost.delay),
+            tariffs: JsonAmount(verdict.cost.tariffs),
+            interfaces: JsonAmount(verdict.cost.interfaces),
+        },
+        violations: &verdict.violations,
+        warnings: &verdict.warnings,
+    };
+    let text = serde_json::to_string_pretty(&report).map_err(|e| Error::new(e.to_string()))?;
+    Ok(text + "\n")
+}

@@ -1,0 +1,63 @@
+//! Arguments that several subcommands share.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::terminal;
+use crate::{
+    Instance, Result,
+    files::{Output, is_standard_stream},
+};
+
+/// An instance, and the demands that may replace its own.
+#[derive(clap::Args)]
+pub struct InstanceArgs {
+    /// The instance file (TOML), or - for standard input
+    instance: PathBuf,
+    /// Replace the instance's demands with those of a sheet (columns node, product, volume, due)
+    #[arg(long, value_name = "CSV")]
+    demand: Option<PathBuf>,
+}
+
+impl InstanceArgs {
+    pub fn load(&self) -> Result<Instance> {
+        let mut instance = Instance::load(&self.instance)?;
+        if let Some(path) = &self.demand {
+            instance = instance.load_demands(path)?;
+        }
+        terminal::warn(instance.warnings());
+        Ok(instance)
+    }
+
+    /// The files that no output may replace.
+    pub fn paths(&self) -> Vec<&Path> {
+        std::iter::once(&*self.instance).chain(self.demand.as_deref()).collect()
+    }
+}
+
+/// Writes `text` to the file, or to standard output if there is none or it is `-`.
+pub fn write_or_print(path: Option<&Path>, text: &str) -> Result<()> {
+    match path.filter(|path| !is_standard_stream(path)) {
+        Some(path) => Output::prepare(path, &[])?.write(text.as_bytes()),
+        None => terminal::print(text),
+    }
+}
+
+/// Parses one of a table's words into its value.
+pub fn one_of<T: Copy + Send + Sync>(
+    table: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(table.iter().map(|(name, _)| *name)).try_map(|word| {
+        let found = table.iter().find(|(name, _)| *name == word);
+        found.map(|&(_, value)| value).ok_or("not one of the choices")
+    })
+}
+
+/// Parses a number from 0 to `most`.
+pub fn up_to(most: f32) -> impl Fn(&str) -> Result<f32, String> + Clone {
+    move |text| {
+        let number = text.parse().ok().filter(|number| (0.0..=most).contains(number));
+        number.ok_or_else(|| format!("expected a number from 0 to {most}"))
+    }
+}

@@ -1,0 +1,172 @@
+//! `polyduct solve`
+
+use std::{
+    path::{Path, PathBuf},
+    process::ExitCode,
+    time::Duration,
+};
+
+use polyduct_kernel::Simd;
+
+use super::{
+    chart, exit_status,
+    inputs::{InstanceArgs, one_of},
+    method::{MethodName, Parameters},
+    summary,
+    terminal::{self, ProgressLine},
+};
+use crate::{
+    Amount, Instance, Keep, Options, Plan, Result, check,
+    files::{Output, is_standard_stream, same_file},
+    solve_with_progress,
+};
+
+const SIMD: [(&str, Simd); 4] = [
+    ("widest", Simd::Widest),
+    ("avx512", Simd::Avx512),
+    ("avx2", Simd::Avx2),
+    ("portable", Simd::Portable),
+];
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    input: InstanceArgs,
+    /// How to search
+    #[arg(long, value_enum, default_value = "auto")]
+    method: MethodName,
+    /// The seed of the random generator
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Run this many searches at once, and take the best plan
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    threads: usize,
+    /// The widest instructions to use; it changes the speed, never the plan
+    #[arg(long, value_parser = one_of(&SIMD), default_value = "widest")]
+    simd: Simd,
+    /// Start from this plan, which need not be valid
+    #[arg(long, value_name = "PLAN")]
+    warm_start: Option<PathBuf>,
+    /// Replan: keep this plan's slots that start before --until
+    #[arg(long, value_name = "PLAN", requires = "until")]
+    keep: Option<PathBuf>,
+    /// The hour from which to replan
+    #[arg(long, value_name = "HOUR", requires = "keep")]
+    until: Option<u16>,
+    /// Print the plan as JSON, and nothing else
+    #[arg(long)]
+    json: bool,
+    /// Write the plan as JSON to this file
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    stops: Stops,
+    #[command(flatten)]
+    parameters: Parameters,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Stops (the first one reached ends the run)")]
+struct Stops {
+    /// After this many evaluations in all; without this or --time-limit, a default budget applies
+    #[arg(long, value_name = "N")]
+    evaluations: Option<u64>,
+    /// After this much time
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    time_limit: Option<Duration>,
+    /// At a valid plan that costs this much or less
+    #[arg(long, value_name = "COST", allow_negative_numbers = true)]
+    target: Option<Amount>,
+    /// After this many evaluations without a better plan
+    #[arg(long, value_name = "N")]
+    stall: Option<u64>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|number| Duration::try_from_secs_f64(number).ok());
+    duration.ok_or("expected a number of seconds, 0 or more")
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let instance = args.input.load()?;
+    let mut options = args.options()?;
+    let output = args.file().map(|path| Output::prepare(path, &args.input.paths())).transpose()?;
+    if let Some(plan) = &options.warm_start {
+        warn_of_misfits(&instance, plan);
+    }
+    options.cancel = Some(terminal::cancel_on_interrupt());
+    let mut line = ProgressLine::new();
+    let plan = solve_with_progress(&instance, &options, move |progress| line.update(progress))?;
+
+    // The plan is shown even if it cannot be saved, and saved even if it cannot be shown.
+    let saved = output.map_or(Ok(()), |output| args.save(&output, &plan));
+    let changes = options.keep.iter().map(|keep| summary::changes(&instance, keep, &plan));
+    let changes: String = changes.collect();
+    if args.json || args.output.as_deref().is_some_and(is_standard_stream) {
+        terminal::note(&(summary::reasons(&plan) + &changes));
+        terminal::print(&plan.to_json())?;
+    } else {
+        terminal::print(&(describe(&instance, &plan)? + &changes))?;
+    }
+    saved.map(|()| exit_status(plan.status.has_plan()))
+}
+
+impl Args {
+    fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| !is_standard_stream(path))
+    }
+
+    fn options(&self) -> Result<Options> {
+        self.parameters.check_used_by(&[self.method])?;
+        let kept = self.keep.as_ref().map(Plan::load).transpose()?;
+        Ok(Options {
+            method: self.parameters.method(self.method)?,
+            seed: self.seed,
+            evaluations: self.stops.evaluations,
+            time_limit: self.stops.time_limit,
+            target: self.stops.target,
+            stall: self.stops.stall,
+            threads: self.threads,
+            simd: self.simd,
+            keep: kept.zip(self.until).map(|(plan, until)| Keep::new(plan, until)),
+            warm_start: self.warm_start.as_ref().map(Plan::load).transpose()?,
+            cancel: None,
+        })
+    }
+
+    /// Writes the result, but never replaces the plan in use with the news that there is none.
+    fn save(&self, output: &Output, plan: &Plan) -> Result<()> {
+        let mut sources = self.keep.iter().chain(&self.warm_start);
+        let in_place =
+            sources.any(|source| self.file().is_some_and(|file| same_file(source, file)));
+        if in_place && !plan.status.has_plan() {
+            terminal::warn(&["there is no new plan, so the old plan file stays as it is".into()]);
+            return Ok(());
+        }
+        output.write(plan.to_json().as_bytes())
+    }
+}
+
+fn warn_of_misfits(instance: &Instance, plan: &Plan) {
+    let (all, fitting) = (plan.batches.len(), plan.resolve(instance).len());
+    if fitting < all {
+        terminal::warn(&[format!(
+            "only {fitting} of the warm start's {all} batches fit this instance's ducts, products \
+             and slots; the others are left out"
+        )]);
+    }
+}
+
+fn describe(instance: &Instance, plan: &Plan) -> Result<String> {
+    let heading = summary::heading(plan);
+    if !plan.status.has_plan() {
+        return Ok(heading + &summary::reasons(plan));
+    }
+    let verdict = check(instance, plan)?;
+    let parts = [
+        heading + &summary::cost_by_part(&verdict.cost),
+        chart::draw(instance, &verdict.runs, terminal::width(), terminal::has_colour()),
+        summary::deliveries(instance, &verdict.deliveries),
+    ];
+    Ok(parts.join("\n"))
+}

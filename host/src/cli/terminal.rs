@@ -1,0 +1,106 @@
+//! Standard output and error, Ctrl-C and the progress line.
+
+use std::{
+    io::{self, IsTerminal, Write},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::{Duration, Instant},
+};
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::{Error, Progress, Result};
+
+/// Writes to standard output. A reader that has gone, as `head` does, is not an error.
+pub fn print(text: &str) -> Result<()> {
+    let mut output = io::stdout().lock();
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::new(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes to standard error. If that fails, there is nowhere left to say so.
+pub fn note(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| note(&format!("warning: {warning}\n")));
+}
+
+/// The columns of the terminal on standard output, or a page's worth for a file.
+pub fn width() -> usize {
+    terminal_size::terminal_size_of(io::stdout()).map_or(120, |(width, _)| width.0.into())
+}
+
+pub fn has_colour() -> bool {
+    io::stdout().is_terminal()
+        && understands_escapes()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+fn understands_escapes() -> bool {
+    std::env::var_os("TERM").is_some_and(|kind| kind != "dumb")
+}
+
+/// The spaces that fill `text` up to `width` columns.
+pub fn padding(text: &str, width: usize) -> String {
+    " ".repeat(width.saturating_sub(text.width()))
+}
+
+/// A flag that Ctrl-C sets. A later Ctrl-C ends the process.
+pub fn cancel_on_interrupt() -> Arc<AtomicBool> {
+    // Tools such as `timeout` send the signal twice at once, which is still one request.
+    const PATIENCE: Duration = Duration::from_secs(1);
+    let flag = Arc::new(AtomicBool::new(false));
+    let (cancel, mut first) = (Arc::clone(&flag), None);
+    // Without a handler, Ctrl-C just ends the process as usual.
+    let _ = ctrlc::set_handler(move || {
+        cancel.store(true, Ordering::Relaxed);
+        if first.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+            std::process::exit(130);
+        }
+    });
+    flag
+}
+
+/// One line on standard error that rewrites itself, if that is a terminal. Dropping it erases it.
+pub struct ProgressLine {
+    /// The run time at which it is next drawn.
+    due: f64,
+    drawn: usize,
+}
+
+impl ProgressLine {
+    const INTERVAL: f64 = 0.1;
+
+    pub fn new() -> Self {
+        let due = if io::stderr().is_terminal() { Self::INTERVAL } else { f64::INFINITY };
+        Self { due, drawn: 0 }
+    }
+
+    pub fn update(&mut self, progress: &Progress) {
+        let Progress { evaluations, seconds, cost } = *progress;
+        if seconds >= self.due {
+            let best = cost.map_or("no valid plan yet".to_owned(), |cost| format!("cost {cost}"));
+            let line = format!("{seconds:.1} s, {evaluations} evaluations, {best} (Ctrl-C stops)");
+            self.drawn = self.drawn.max(line.len());
+            self.due = seconds + Self::INTERVAL;
+            note(&format!("\r{line:0$}", self.drawn));
+        }
+    }
+}
+
+impl Drop for ProgressLine {
+    fn drop(&mut self) {
+        if self.drawn > 0 {
+            // Two more columns for the ^C that the terminal may have echoed.
+            note(&format!("\r{}\r", " ".repeat(self.drawn + 2)));
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! Typed access to a TOML document, where every refusal points at its source.
+
+use std::ops::{Range, RangeInclusive};
+
+use toml::{
+    Spanned,
+    de::{DeTable, DeValue},
+};
+
+use super::Names;
+use crate::{Amount, Error, Result, words};
+
+/// A value, and the key that it stands under.
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    source: &'a str,
+    key: &'a str,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+/// A table whose keys are all known.
+pub struct Table<'a> {
+    field: Field<'a>,
+    entries: &'a DeTable<'a>,
+}
+
+/// Parses `source` into the value that `Field::root` takes.
+pub fn parse(source: &str) -> Result<Spanned<DeValue<'_>>> {
+    let table = DeTable::parse(source).map_err(|error| {
+        let refusal = Error::new(format!("not valid TOML: {}", words::printable(error.message())));
+        refusal.at(source, error.span().unwrap_or_default())
+    })?;
+    Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))
+}
+
+impl<'a> Field<'a> {
+    pub fn root(source: &'a str, value: &'a Spanned<DeValue<'a>>) -> Self {
+        Self { source, key: "instance", value }
+    }
+
+    pub fn refuse(&self, message: impl Into<String>) -> Error {
+        self.locate(Error::new(message))
+    }
+
+    pub fn locate(&self, error: Error) -> Error {
+        error.at(self.source, self.value.span())
+    }
+
+    fn expected(&self, kind: &str) -> Error {
+        let found = match self.value.get_ref() {
+            DeValue::String(_) => "text",
+            DeValue::Integer(_) | DeValue::Float(_) => "a number",
+            DeValue::Boolean(_) => "true or false",
+            DeValue::Datetime(_) => "a date or time",
+            DeValue::Array(_) => "a list",
+            DeValue::Table(_) => "a table",
+        };
+        self.refuse(format!("{}: expected {kind}, found {found}", self.key))
+    }
+
+    pub fn text(&self) -> Result<&'a str> {
+        self.value.get_ref().as_str().ok_or_else(|| self.expected("text in quotes"))
+    }
+
+    pub fn flag(&self) -> Result<bool> {
+        self.value.get_ref().as_bool().ok_or_else(|| self.expected("true or false"))
+    }
+
+    /// A volume, rate or cost in thousandths, read from its digits and never through a float.
+    pub fn amount(&self) -> Result<u64> {
+        let digits = match self.value.get_ref() {
+            DeValue::Integer(number) => i128::from_str_radix(number.as_str(), number.radix())
+                .map_or_else(|_| number.to_string(), |value| value.to_string()),
+            DeValue::Float(number) => number.as_str().to_owned(),
+            _ => return Err(self.expected("a number")),
+        };
+        let amount = Amount::parse_input(&digits).map_err(|e| self.locate(e.about(self.key)))?;
+        Ok(amount.thousandths())
+    }
+
+    pub fn whole(&self) -> Result<u64> {
+        let amount = Amount(self.amount()?);
+        let fraction = || self.refuse(format!("{}: {amount} is not a whole number", self.key));
+        amount.whole().ok_or_else(fraction)
+    }
+
+    /// A number of hours within `range`, whose upper end messages call `limit`.
+    pub fn hours(&self, range: RangeInclusive<u16>, limit: &str) -> Result<u16> {
+        let (key, hours, (least, most)) = (self.key, self.whole()?, range.into_inner());
+        if hours < least.into() {
+            Err(self.refuse(format!("{key}: must be at least {least}")))
+        } else if hours > most.into() {
+            Err(self.refuse(format!("{key}: {hours} is beyond the {limit} of {most} hours")))
+        } else {
+            Ok(hours as u16)
+        }
+    }
+
+    /// The index of the name that this field holds.
+    pub fn index_in(&self, names: &Names) -> Result<u16> {
+        names.find(self.text()?).map_err(|error| self.locate(error))
+    }
+
+    /// The indices of a list of names, none of them twice.
+    pub fn indices_in(&self, names: &Names) -> Result<Vec<u16>> {
+        let mut indices = Vec::new();
+        for item in self.list()? {
+            let index = item.index_in(names)?;
+            if indices.contains(&index) {
+                return Err(item.refuse(format!("{} is named twice", names.show(index))));
+            }
+            indices.push(index);
+        }
+        Ok(indices)
+    }
+
+    pub fn list(&self) -> Result<Vec<Self>> {
+        let items = self.value.get_ref().as_array().ok_or_else(|| self.expected("a list [...]"))?;
+        Ok(items.iter().map(|value| Self { value, ..*self }).collect())
+    }
+
+    /// The value under `key`, before the table's other keys are looked at.
+    pub fn peek(&self, key: &'a str) -> Option<Self> {
+        Some(Self { key, value: self.value.get_ref().get(key)?, ..*self })
+    }
+
+    fn entries(&self) -> Result<&'a DeTable<'a>> {
+        self.value.get_ref().as_table().ok_or_else(|| self.expected("a table { key = value }"))
+    }
+
+    pub fn table(&self, keys: &[&str]) -> Result<Table<'a>> {
+        let entries = self.entries()?;
+        match entries.keys().find(|key| !keys.contains(&key.get_ref().as_ref())) {
+            Some(key) => {
+                let kind = format!("{} key", self.key);
+                let message = words::unknown(&kind, key.get_ref(), keys.iter().copied());
+                Err(Error::new(message).at(self.source, key.span()))
+            }
+            None => Ok(Table { field: *self, entries }),
+        }
+    }
+
+    /// A table whose keys are names: each name's index, with its value.
+    pub fn by_name(&self, names: &Names) -> Result<Vec<(u16, Self)>> {
+        let mut found: Vec<(u16, Self)> = Vec::new();
+        for (key, value) in self.entries()? {
+            let locate = |error: Error| error.at(self.source, key.span());
+            let index = names.find(key.get_ref()).map_err(locate)?;
+            if found.iter().any(|&(other, _)| other == index) {
+                return Err(locate(Error::new(format!("{} is named twice", names.show(index)))));
+            }
+            found.push((index, Self { value, ..*self }));
+        }
+        Ok(found)
+    }
+}
+
+impl<'a> Table<'a> {
+    pub fn get(&self, key: &'a str) -> Option<Field<'a>> {
+        Some(Field { key, value: self.entries.get(key)?, ..self.field })
+    }
+
+    pub fn require(&self, key: &'a str) -> Result<Field<'a>> {
+        self.get(key).ok_or_else(|| self.refuse(format!("this {} has no `{key}`", self.field.key)))
+    }
+
+    /// What `read` makes of the value under `key`, if there is one.
+    pub fn optional<T>(
+        &self,
+        key: &'a str,
+        read: impl FnOnce(&Field<'a>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.get(key).as_ref().map(read).transpose()
+    }
+
+    /// The items of a list that may be left out.
+    pub fn items(&self, key: &'a str) -> Result<Vec<Field<'a>>> {
+        Ok(self.optional(key, Field::list)?.unwrap_or_default())
+    }
+
+    pub fn refuse(&self, message: impl Into<String>) -> Error {
+        self.field.refuse(message)
+    }
+}
+
+/// The hours `[from, to)`. A window may reach past any horizon.
+pub fn window(from: Field<'_>, to: Field<'_>) -> Result<Range<u16>> {
+    let (first, end) = (from.whole()?, to.whole()?);
+    if first >= end {
+        return Err(to.refuse(format!("the window from hour {first} to hour {end} is empty")));
+    }
+    Ok(first.min(u64::from(u16::MAX) - 1) as u16..end.min(u16::MAX.into()) as u16)
+}

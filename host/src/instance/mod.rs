@@ -1,0 +1,209 @@
+//! A checked instance: the kernel's records, and the names behind their indices.
+
+mod demand_csv;
+mod fields;
+mod names;
+mod network;
+mod read;
+mod sheet_numbers;
+#[cfg(test)]
+mod tests;
+mod write;
+
+use std::path::Path;
+
+pub(crate) use names::{Names, identity};
+use polyduct_kernel::{
+    self as kernel, Batch, Demand, Duct, Interface, Node, Outage, Problem, Supply, Tank, Tariff,
+    Transit,
+};
+
+use crate::{
+    Error, Result,
+    amount::UNIT,
+    files::{MEGABYTE, read_text, tidy},
+};
+
+const FORMAT: u64 = 1;
+const MAX_FILE_BYTES: usize = 16 * MEGABYTE;
+
+/// Each kind of transit, as files and flags spell it.
+pub(crate) const TRANSITS: [(&str, Transit); 3] =
+    [("through", Transit::Through), ("stored", Transit::Stored), ("linefill", Transit::Linefill)];
+
+/// A network with its demands and operating rules, known to be within every limit.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Instance {
+    pub(crate) name: String,
+    pub(crate) product_names: Names,
+    pub(crate) node_names: Names,
+    pub(crate) duct_names: Names,
+    pub(crate) horizon: u16,
+    pub(crate) transit: Transit,
+    pub(crate) delay_cost: u64,
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) ducts: Vec<Duct>,
+    /// None is for a product that its node makes.
+    pub(crate) tanks: Vec<Tank>,
+    pub(crate) demands: Vec<Demand>,
+    pub(crate) supplies: Vec<Supply>,
+    pub(crate) outages: Vec<Outage>,
+    pub(crate) tariffs: Vec<Tariff>,
+    pub(crate) interfaces: Vec<Interface>,
+    warnings: Vec<String>,
+}
+
+impl Instance {
+    /// Reads an instance file in UTF-8, UTF-16 or Windows-1252. The path `-` is standard input.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        read::instance(&read_text(path, MAX_FILE_BYTES)?, &stem).map_err(|e| e.in_file(path))
+    }
+
+    /// Reads the text of an instance file.
+    pub fn parse(text: &str) -> Result<Self> {
+        read::instance(&tidy(text), "unnamed")
+    }
+
+    /// The instance with the demands of a CSV file in place of its own.
+    pub fn load_demands(self, path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        self.parse_demands(&read_text(path, MAX_FILE_BYTES)?).map_err(|error| error.in_file(path))
+    }
+
+    /// The instance with the demands of a CSV text in place of its own.
+    pub fn parse_demands(mut self, text: &str) -> Result<Self> {
+        let sheet = demand_csv::read(&tidy(text), &self)?;
+        self.demands = sheet.demands;
+        self.warnings.extend(sheet.warnings);
+        self.validated()
+    }
+
+    /// The instance's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The products' names, by the kernel's index.
+    pub fn product_names(&self) -> &[String] {
+        self.product_names.all()
+    }
+
+    /// The nodes' names, by the kernel's index.
+    pub fn node_names(&self) -> &[String] {
+        self.node_names.all()
+    }
+
+    /// The ducts' names, by the kernel's index.
+    pub fn duct_names(&self) -> &[String] {
+        self.duct_names.all()
+    }
+
+    /// What the files held that has no effect.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The kernel's view, with every volume, rate and cost in thousandths.
+    pub fn problem(&self) -> Problem<'_> {
+        let mut problem = Problem::new(self.horizon, self.products(), &self.nodes, &self.ducts);
+        problem.transit = self.transit;
+        problem.delay_cost = self.delay_cost;
+        problem.tanks = &self.tanks;
+        problem.demands = &self.demands;
+        problem.supplies = &self.supplies;
+        problem.outages = &self.outages;
+        problem.tariffs = &self.tariffs;
+        problem.interfaces = &self.interfaces;
+        problem
+    }
+
+    /// An instance with nothing in it yet; `validated` finishes it.
+    pub(crate) fn empty(name: &str, horizon: u16) -> Self {
+        Self {
+            name: name.to_owned(),
+            product_names: Names::new("product"),
+            node_names: Names::new("node"),
+            duct_names: Names::new("duct"),
+            horizon,
+            transit: Transit::Through,
+            delay_cost: UNIT,
+            nodes: Vec::new(),
+            ducts: Vec::new(),
+            tanks: Vec::new(),
+            demands: Vec::new(),
+            supplies: Vec::new(),
+            outages: Vec::new(),
+            tariffs: Vec::new(),
+            interfaces: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub(crate) fn validated(self) -> Result<Self> {
+        self.problem().validate().map_err(|error| self.explain(error))?;
+        Ok(self)
+    }
+
+    /// Puts a refusal of the kernel in the user's words.
+    pub(crate) fn explain(&self, error: kernel::Error) -> Error {
+        Error::new(match error {
+            kernel::Error::VolumeOverflow(node) => format!(
+                "the volumes at {} are too large and could overflow: its stocks, demands and all \
+                 that its ducts can pump come to over a billion times the common divisor of the \
+                 ducts' rates; round the rates to fewer digits, or shorten the horizon",
+                self.node_names.show(node)
+            ),
+            kernel::Error::CostOverflow => "the costs are too large: a plan's total could \
+                 overflow; give delay_cost, tariffs and interfaces in a larger unit"
+                .to_owned(),
+            other => other.to_string(),
+        })
+    }
+
+    pub(crate) fn products(&self) -> u8 {
+        self.product_names.all().len() as u8
+    }
+
+    pub(crate) fn makes(&self, node: impl Into<usize>, product: u8) -> bool {
+        self.nodes[node.into()].makes >> product & 1 == 1
+    }
+
+    /// Where a node's product stands in a table of all stocks.
+    pub(crate) fn stock_index(&self, node: impl Into<usize>, product: u8) -> usize {
+        node.into() * usize::from(self.products()) + usize::from(product)
+    }
+
+    /// A tank for every node and product, by `stock_index`.
+    pub(crate) fn all_tanks(&self) -> Vec<Tank> {
+        let of_node = |node| (0..self.products()).map(move |product| Tank::new(node, product, 0));
+        let mut tanks: Vec<Tank> = (0..self.nodes.len() as u16).flat_map(of_node).collect();
+        for tank in &self.tanks {
+            tanks[self.stock_index(tank.node, tank.product)] = *tank;
+        }
+        tanks
+    }
+
+    /// The duct that stands for the whole pipe: this one, or the one that it reverses.
+    pub(crate) fn pipe(&self, duct: impl Into<usize>) -> usize {
+        let duct = duct.into();
+        self.ducts[duct].reverse_of.map_or(duct, usize::from)
+    }
+
+    /// The hours at which a batch starts and ends.
+    pub(crate) fn span(&self, batch: Batch) -> std::ops::Range<u16> {
+        let hours = self.ducts[usize::from(batch.duct)].hours;
+        batch.slot * hours..(batch.slot + 1) * hours
+    }
+
+    /// For each hour `[h, h + 1)`, whether the duct's pipe is closed.
+    pub(crate) fn closed_hours(&self, duct: usize) -> Vec<bool> {
+        let mut closed = vec![false; self.horizon.into()];
+        for outage in self.outages.iter().filter(|o| self.pipe(o.duct) == self.pipe(duct)) {
+            let [from, to] = [outage.from, outage.to].map(|hour| hour.min(self.horizon));
+            closed[from.into()..to.into()].fill(true);
+        }
+        closed
+    }
+}

@@ -1,0 +1,132 @@
+//! Writes an instance as the TOML that reads back as the same instance.
+
+use polyduct_kernel::{Duct, Interface, Node, Tank, Tariff};
+
+use super::{FORMAT, Instance, Names, TRANSITS};
+use crate::{Amount, amount::UNIT};
+
+/// A key and its value; `None` leaves the key out.
+type Entry<'a> = (&'a str, Option<String>);
+
+impl Instance {
+    pub(crate) fn to_toml(&self) -> String {
+        let transit = TRANSITS.iter().find(|(_, transit)| *transit == self.transit);
+        let top = assignments(&[
+            ("format", Some(FORMAT.to_string())),
+            ("name", Some(string(&self.name))),
+            ("horizon", Some(self.horizon.to_string())),
+            ("transit", transit.map(|(name, _)| string(name))),
+            ("delay_cost", amount(self.delay_cost).filter(|_| self.delay_cost != UNIT)),
+            ("products", list(self.product_names().iter().map(|name| string(name)))),
+        ]);
+        let demands =
+            self.demands.iter().map(|d| self.movement(d.node, d.product, d.volume, ("due", d.due)));
+        let supplies =
+            self.supplies.iter().map(|s| self.movement(s.node, s.product, s.volume, ("at", s.at)));
+        [
+            top.join("\n") + "\n",
+            section("node", (0..).zip(&self.nodes).map(|(index, node)| self.node(index, node))),
+            section("duct", (0..).zip(&self.ducts).map(|(index, duct)| self.duct(index, duct))),
+            section("demand", demands),
+            section("supply", supplies),
+            section("tariff", self.tariffs.iter().map(|tariff| self.tariff(tariff))),
+            section("interface", self.interfaces.iter().map(|pair| self.interface(pair))),
+        ]
+        .concat()
+    }
+
+    fn product_list(&self, products: impl Iterator<Item = u8>) -> Option<String> {
+        list(products.filter_map(|product| name(&self.product_names, product)))
+    }
+
+    fn node(&self, index: u16, node: &Node) -> String {
+        let levels = |level: fn(&Tank) -> Option<u64>| {
+            let entries = self.tanks.iter().filter(|tank| tank.node == index).filter_map(|tank| {
+                let product = string(self.product_names.raw(tank.product));
+                Some(format!("{product} = {}", Amount(level(tank)?)))
+            });
+            let entries = entries.collect::<Vec<_>>().join(", ");
+            (!entries.is_empty()).then(|| format!("{{ {entries} }}"))
+        };
+        table(&[
+            ("name", name(&self.node_names, index)),
+            ("makes", self.product_list((0..self.products()).filter(|&p| self.makes(index, p)))),
+            ("capacity", node.capacity.and_then(amount)),
+            ("stock", levels(|tank| Some(tank.stock))),
+            ("min", levels(|tank| (tank.min > 0).then_some(tank.min))),
+            ("max", levels(|tank| tank.max)),
+        ])
+    }
+
+    fn duct(&self, index: u16, duct: &Duct) -> String {
+        let outages = self.outages.iter().filter(|outage| outage.duct == index);
+        table(&[
+            ("name", name(&self.duct_names, index)),
+            ("from", name(&self.node_names, duct.from)),
+            ("to", name(&self.node_names, duct.to)),
+            ("hours", Some(duct.hours.to_string())),
+            ("rate", amount(duct.rate).filter(|_| duct.rate != UNIT)),
+            ("reverse_of", duct.reverse_of.and_then(|other| name(&self.duct_names, other))),
+            ("contains", duct.contains.and_then(|product| name(&self.product_names, product))),
+            ("closed", list(outages.map(|outage| format!("[{}, {}]", outage.from, outage.to)))),
+        ])
+    }
+
+    fn movement(&self, node: u16, product: u8, volume: u64, (key, hour): (&str, u16)) -> String {
+        let default = if key == "due" { self.horizon } else { 0 };
+        table(&[
+            ("node", name(&self.node_names, node)),
+            ("product", name(&self.product_names, product)),
+            ("volume", amount(volume)),
+            (key, (hour != default).then(|| hour.to_string())),
+        ])
+    }
+
+    fn tariff(&self, tariff: &Tariff) -> String {
+        table(&[
+            ("from", Some(tariff.from.to_string())),
+            ("to", Some(tariff.to.to_string())),
+            ("cost", amount(tariff.cost)),
+            ("ducts", list(tariff.duct.and_then(|duct| name(&self.duct_names, duct)))),
+        ])
+    }
+
+    fn interface(&self, pair: &Interface) -> String {
+        table(&[
+            ("products", self.product_list(pair.products.into_iter())),
+            ("cost", pair.cost.and_then(amount)),
+            ("forbidden", pair.cost.is_none().then(|| true.to_string())),
+        ])
+    }
+}
+
+/// JSON's string escapes are all valid in TOML, which also wants DEL escaped.
+fn string(text: &str) -> String {
+    serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f")
+}
+
+fn name(names: &Names, index: impl Into<usize>) -> Option<String> {
+    names.all().get(index.into()).map(|name| string(name))
+}
+
+fn amount(thousandths: u64) -> Option<String> {
+    Some(Amount(thousandths).to_string())
+}
+
+fn list(items: impl IntoIterator<Item = String>) -> Option<String> {
+    let items: Vec<String> = items.into_iter().collect();
+    (!items.is_empty()).then(|| format!("[{}]", items.join(", ")))
+}
+
+fn assignments(entries: &[Entry<'_>]) -> Vec<String> {
+    entries.iter().filter_map(|(key, value)| Some(format!("{key} = {}", value.as_ref()?))).collect()
+}
+
+fn table(entries: &[Entry<'_>]) -> String {
+    format!("  {{ {} }},\n", assignments(entries).join(", "))
+}
+
+fn section(key: &str, tables: impl Iterator<Item = String>) -> String {
+    let tables: String = tables.collect();
+    if tables.is_empty() { tables } else { format!("\n{key} = [\n{tables}]\n") }
+}

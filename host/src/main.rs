@@ -1,0 +1,5 @@
+//! The `polyduct` command.
+
+fn main() -> std::process::ExitCode {
+    polyduct::run_command()
+}

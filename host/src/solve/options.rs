@@ -1,0 +1,99 @@
+//! What a caller can ask of a run, and what it is told on the way.
+
+use std::{
+    sync::{Arc, atomic::AtomicBool},
+    time::Duration,
+};
+
+use polyduct_kernel::{Bde, Dde, Simd};
+
+use crate::{Amount, Plan};
+
+/// How to look for a plan.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Method {
+    /// The strongest search; it tunes itself.
+    #[default]
+    Auto,
+    /// Binary differential evolution.
+    Bde(Bde),
+    /// Discretized differential evolution.
+    Dde(Dde),
+}
+
+/// The part of an earlier plan that has been pumped and so must stay.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Keep {
+    /// The earlier plan. Its later batches are where the search starts.
+    pub plan: Plan,
+    /// Every slot that starts before this hour stays as it was, idle ones too.
+    pub until: u16,
+}
+
+impl Keep {
+    /// Keeps the slots of `plan` that start before hour `until`.
+    pub fn new(plan: Plan, until: u16) -> Self {
+        Self { plan, until }
+    }
+}
+
+/// Everything that steers a run. The first stop reached ends it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The search.
+    pub method: Method,
+    /// The seed of the random generator; 1 by default.
+    pub seed: u64,
+    /// Stop after this many evaluations, on all threads together.
+    /// Without this and `time_limit`, each thread has the method's default budget.
+    pub evaluations: Option<u64>,
+    /// Stop after this much time.
+    pub time_limit: Option<Duration>,
+    /// Stop at a valid plan that costs this much or less.
+    pub target: Option<Amount>,
+    /// Stop each thread after this many evaluations without a better plan.
+    pub stall: Option<u64>,
+    /// The number of independent searches; 1 by default.
+    pub threads: usize,
+    /// The widest instructions to use. It changes the speed, never a result.
+    pub simd: Simd,
+    /// Replan: keep the past of an earlier plan.
+    pub keep: Option<Keep>,
+    /// A plan to start from. It need not be valid.
+    pub warm_start: Option<Plan>,
+    /// Set this flag from any thread to end the run with the best plan so far.
+    pub cancel: Option<Arc<AtomicBool>>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: Method::Auto,
+            seed: 1,
+            evaluations: None,
+            time_limit: None,
+            target: None,
+            stall: None,
+            threads: 1,
+            simd: Simd::default(),
+            keep: None,
+            warm_start: None,
+            cancel: None,
+        }
+    }
+}
+
+/// The state of a run. A list of these is its convergence trace.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The evaluations so far, on all threads.
+    pub evaluations: u64,
+    /// The time since the run began.
+    pub seconds: f64,
+    /// The cost of the best valid plan so far.
+    pub cost: Option<Amount>,
+}

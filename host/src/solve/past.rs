@@ -1,0 +1,51 @@
+//! The part of an earlier plan that replanning must keep.
+
+use polyduct_kernel::Batch;
+
+use super::Keep;
+use crate::{
+    Error, Instance, Result, Rule,
+    check::{check, false_end},
+};
+
+/// The slots that start before `until`. A fresh run has an empty past.
+#[derive(Debug, Default)]
+pub struct Past {
+    pub until: u16,
+    /// The batches in those slots; the other ones stay idle.
+    pub batches: Vec<Batch>,
+    /// What is wrong with kept batches whose slots the instance no longer has.
+    pub misfits: Vec<String>,
+}
+
+impl Past {
+    pub fn new(instance: &Instance, keep: &Keep) -> Result<Self> {
+        let (until, horizon) = (keep.until, instance.horizon);
+        if until > horizon {
+            let message = format!("cannot keep until hour {until}: the horizon is {horizon} hours");
+            return Err(Error::new(message));
+        }
+        let mut kept = keep.plan.clone();
+        if !kept.status.has_plan() && kept.batches.is_empty() {
+            let message = format!("there is no plan to keep: its status is {}", kept.status);
+            return Err(kept.locate(Error::new(message), None));
+        }
+        kept.batches.retain(|batch| batch.start < until.into());
+        let violations = check(instance, &kept)?.violations.into_iter();
+        let off_slot = violations.filter(|v| v.rule == Rule::Slot).map(|v| v.message);
+        let resized = kept.batches.iter().filter_map(|batch| false_end(instance, batch));
+        let misfits = off_slot.chain(resized).collect();
+        Ok(Self { until, batches: kept.resolve(instance), misfits })
+    }
+
+    /// Whether `batches` leave the past exactly as it was.
+    pub fn is_kept_by(&self, instance: &Instance, batches: &[Batch]) -> bool {
+        let [before, after] = [&self.batches[..], batches].map(|batches| {
+            let mut early = batches.to_vec();
+            early.retain(|&batch| instance.span(batch).start < self.until);
+            early.sort_unstable();
+            early
+        });
+        before == after
+    }
+}

@@ -1,0 +1,54 @@
+//! The true optimum of a tiny instance, from the checker alone.
+
+use polyduct_kernel::{Batch, Transit};
+
+use crate::{Amount, Instance, check::simulate, solve::Past};
+
+/// The lowest cost of any valid plan, or `None` if there is none.
+pub fn optimum(instance: &Instance) -> Option<Amount> {
+    optimum_after(instance, &Past::default())
+}
+
+/// The same among the plans that keep `past`.
+pub fn optimum_after(instance: &Instance, past: &Past) -> Option<Amount> {
+    let mut choices = Vec::new();
+    for duct in 0..instance.ducts.len() as u16 {
+        for slot in 0..instance.problem().slots(duct.into()) {
+            choices.extend((0..instance.products()).map(|product| Batch { duct, slot, product }));
+        }
+    }
+    choices.retain(|&batch| instance.span(batch).start >= past.until);
+    choices.sort_by_key(|&batch| instance.span(batch).start);
+    let mut best = None;
+    extend(instance, &mut past.batches.clone(), &choices, &mut best);
+    best
+}
+
+/// Tries `batches` with every subset of `choices`, which come in order of time. So costs only
+/// grow, and a rule broken before the next choice can move anything stays broken.
+fn extend(
+    instance: &Instance,
+    batches: &mut Vec<Batch>,
+    choices: &[Batch],
+    best: &mut Option<Amount>,
+) {
+    let verdict = simulate(instance, batches);
+    let cost = verdict.cost.total();
+    if best.is_some_and(|best| cost >= best) || verdict.violations.iter().any(|v| v.duct.is_some())
+    {
+        return;
+    }
+    let Some(first_fault) = verdict.violations.first() else {
+        *best = Some(cost);
+        return;
+    };
+    let delay = u16::from(instance.transit != Transit::Stored);
+    for (index, &batch) in choices.iter().enumerate() {
+        if u32::from(instance.span(batch).start + delay) > first_fault.hour {
+            break;
+        }
+        batches.push(batch);
+        extend(instance, batches, &choices[index + 1..], best);
+        batches.pop();
+    }
+}

@@ -1,0 +1,31 @@
+//! What the tests of every module share: random instances, exhaustive search and fixtures.
+
+mod exhaustive;
+mod kernel_agreement;
+mod mutations;
+mod random;
+
+pub use exhaustive::{optimum, optimum_after};
+pub use random::{Size, random_batches, random_instances, random_past};
+
+use crate::{Instance, Plan};
+
+pub const INSTANCE: &str = include_str!("../../tests/fixtures/instance-format-1.toml");
+pub const PLAN: &str = include_str!("../../tests/fixtures/plan-format-1.json");
+pub const DEMAND: &str = include_str!("../../tests/fixtures/demand.csv");
+
+/// An instance with every rule, and a valid plan for it.
+pub fn fixture() -> (Instance, Plan) {
+    (Instance::parse(INSTANCE).unwrap(), Plan::parse(PLAN).unwrap())
+}
+
+/// The fixture's instance file with one piece of text replaced.
+pub fn edited(old: &str, new: &str) -> String {
+    assert!(INSTANCE.contains(old), "the fixture has no {old}");
+    INSTANCE.replacen(old, new, 1)
+}
+
+/// An instance from the `instances` folder.
+pub fn bundled(name: &str) -> Instance {
+    Instance::load(format!("{}/../instances/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}

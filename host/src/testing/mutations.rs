@@ -1,0 +1,62 @@
+//! Damaged files are read or refused, and never cause a panic.
+
+use super::{DEMAND, INSTANCE, PLAN, fixture};
+use crate::{Instance, Options, Plan, Result, check, generate::Dice, solve};
+
+const NUMBERS: [&str; 10] =
+    ["0", "-1", "1", "7", "8784", "65536", "4294967295", "1e12", "0.001", "99999999999999999999"];
+const PIECES: [&str; 12] =
+    ["\"", ",", ";", "\n", "[", "]", "{", "=", "é", "\u{301}", "\0", "1,200"];
+
+fn mutate(text: &str, dice: &mut Dice) -> String {
+    let mut chars: Vec<char> = text.chars().collect();
+    for _ in 0..dice.roll(1..=2) {
+        let at = dice.below(chars.len());
+        let end = (at + dice.below(8)).min(chars.len() - 1).max(at);
+        let (range, new) = match dice.below(5) {
+            0 => (at..end, String::new()),
+            1 => (at..at, chars[at..end].iter().collect()),
+            2 => (at..at, PIECES[dice.below(PIECES.len())].to_owned()),
+            _ => {
+                let digit = (at..chars.len()).find(|&i| chars[i].is_ascii_digit()).unwrap_or(at);
+                (digit..digit + 1, NUMBERS[dice.below(NUMBERS.len())].to_owned())
+            }
+        };
+        chars.splice(range, new.chars());
+    }
+    chars.into_iter().collect()
+}
+
+fn survives(text: &str, read: impl Fn(&str) -> Result<()>) {
+    let mut dice = Dice::new(7);
+    let results = (0..1500).map(|_| read(&mutate(text, &mut dice)));
+    let refusals: Vec<String> = results.filter_map(|r| Some(r.err()?.to_string())).collect();
+    assert!((100..1450).contains(&refusals.len()), "{} were refused", refusals.len());
+    assert!(refusals.iter().all(|text| !text.contains('\0') && !text.contains("disagree")));
+}
+
+fn solve_briefly(instance: &Instance) -> Result<()> {
+    solve(instance, &Options { evaluations: Some(20), ..Options::default() }).map(drop)
+}
+
+#[test]
+fn instances() {
+    survives(INSTANCE, |text| solve_briefly(&Instance::parse(text)?));
+}
+
+#[test]
+fn plans() {
+    let (instance, _) = fixture();
+    survives(PLAN, |text| {
+        let plan = Plan::parse(text)?;
+        let keep = Some(crate::Keep::new(plan.clone(), 3));
+        solve(&instance, &Options { keep, evaluations: Some(20), ..Options::default() })?;
+        check(&instance, &plan).map(drop)
+    });
+}
+
+#[test]
+fn demand_sheets() {
+    let (instance, _) = fixture();
+    survives(DEMAND, |text| solve_briefly(&instance.clone().parse_demands(text)?));
+}
