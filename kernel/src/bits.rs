@@ -59,6 +59,15 @@ pub(crate) fn toggle(row: &mut [Pair], bit: usize) {
     }
 }
 
+/// Exchanges two bits of a row.
+#[inline(always)]
+pub(crate) fn swap(row: &mut [Pair], [a, b]: [usize; 2]) {
+    let differ = (join(row[a / 64]) >> (a % 64) ^ join(row[b / 64]) >> (b % 64)) & 1;
+    for bit in [a, b] {
+        row[bit / 64] = split(join(row[bit / 64]) ^ differ << (bit % 64));
+    }
+}
+
 /// The 64 bits from position `first` on.
 #[inline(always)]
 pub(crate) fn window(row: &[Pair], first: usize) -> u64 {

@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use crate::Batch;
+
 /// The part of a [`Problem`](crate::Problem) that an error is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -44,6 +46,8 @@ pub enum Error {
     Shape,
     /// Too many flips since the last commit to undo them all.
     UndoFull,
+    /// This batch is to be kept, but shares its slot of the pipe with another.
+    KeptClash(Batch),
 }
 
 impl fmt::Display for Error {
@@ -58,6 +62,9 @@ impl fmt::Display for Error {
             Self::Batch => f.write_str("no such duct, product or slot"),
             Self::Shape => f.write_str("the schedule belongs to a problem of another shape"),
             Self::UndoFull => f.write_str("the undo log is full"),
+            Self::KeptClash(Batch { duct, slot, .. }) => {
+                write!(f, "kept slot {slot} of duct {duct} holds two batches")
+            }
         }
     }
 }

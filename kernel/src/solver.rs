@@ -1,14 +1,15 @@
 //! A resumable search in lent memory.
 
 use crate::arena::Arena;
-use crate::bits::{Pair, below, join, split};
+use crate::bits::Pair;
 use crate::fitness::full::Full;
-use crate::fitness::violations;
+use crate::fitness::{pipes, violations};
 use crate::model::{Model, Sizes};
 use crate::random::Random;
 use crate::search::Context;
 use crate::search::auto::Auto;
 use crate::search::best::{Best, Score};
+use crate::search::de::Evolution;
 use crate::{Error, Fitness, Method, Problem, Schedule, Settings, Stop, StopReason, Violation};
 
 /// A search that works in steps and always has its best plan at hand.
@@ -45,8 +46,10 @@ pub struct Solver<'w> {
     improved_at: u64,
 }
 
+#[expect(clippy::large_enum_variant, reason = "there is no heap to box in")]
 enum Engine<'w> {
     Auto(Auto<'w>),
+    Evolution(Evolution<'w>),
 }
 
 impl Method {
@@ -65,6 +68,7 @@ impl Method {
 impl<'w> Solver<'w> {
     /// The bytes that [`Solver::new`] needs.
     pub fn workspace_size(problem: &Problem<'_>, settings: &Settings) -> Result<usize, Error> {
+        Evolution::check(&settings.method)?;
         let sizes = Sizes::of(problem)?;
         Ok(Arena::measure(|arena| _ = Solver::carve(problem, settings, &sizes, arena)))
     }
@@ -82,6 +86,7 @@ impl<'w> Solver<'w> {
         this.context.best.score = this.fitness.into();
         match &mut this.engine {
             Engine::Auto(auto) => auto.start(&mut this.context),
+            Engine::Evolution(evolution) => evolution.start(&this.context),
         }
         Ok(this)
     }
@@ -101,7 +106,13 @@ impl<'w> Solver<'w> {
         };
         Self {
             context,
-            engine: Engine::Auto(Auto::carve(sizes, arena)),
+            engine: match &settings.method {
+                Method::Auto => Engine::Auto(Auto::carve(sizes, arena)),
+                Method::Bde(bde) => Engine::Evolution(Evolution::carve_binary(bde, sizes, arena)),
+                Method::Dde(dde) => {
+                    Engine::Evolution(Evolution::carve_discretized(dde, sizes, arena))
+                }
+            },
             joined: arena.take(sizes.shape.pairs()),
             stop: settings.stop,
             fitness: Fitness::default(),
@@ -113,13 +124,9 @@ impl<'w> Solver<'w> {
     /// Searches on from `plan`, which need not be valid. Kept slots stay as they are.
     pub fn warm_start(&mut self, plan: Schedule<&[u32]>) -> Result<(), Error> {
         let x = self.accept(plan)?;
-        let Context { model, full, best, kept_until, .. } = &mut self.context;
-        let shape = model.shape;
-        for (at, joined) in self.joined.iter_mut().enumerate() {
-            let link = &model.links[at / (shape.products * shape.blocks)];
-            let kept = below(link.kept_slots(*kept_until), at % shape.blocks);
-            *joined = split(join(best.x[at]) & kept | join(x[at]) & !kept);
-        }
+        self.joined.copy_from_slice(x);
+        self.context.restore_kept(self.joined);
+        let Context { model, full, best, .. } = &mut self.context;
         let score = full.evaluate(model, self.joined)?.into();
         if best.offer(self.joined, score) {
             self.improved_at = self.evaluations;
@@ -127,14 +134,20 @@ impl<'w> Solver<'w> {
         }
         match &mut self.engine {
             Engine::Auto(auto) => auto.warm_start(&mut self.context, self.joined),
+            Engine::Evolution(evolution) => evolution.warm_start(&mut self.context, self.joined),
         }
         Ok(())
     }
 
     /// Replans: fixes the slots that start before `until`, idle ones too, as they are in `plan`,
     /// forgets the best plan so far, and searches on from the rest of `plan`.
+    ///
+    /// A kept slot that holds two batches is refused with [`Error::KeptClash`].
     pub fn keep(&mut self, plan: Schedule<&[u32]>, until: u16) -> Result<(), Error> {
         let x = self.accept(plan)?;
+        if let Some(batch) = pipes::first_clash(&self.context.model, x, until) {
+            return Err(Error::KeptClash(batch));
+        }
         self.context.best.x.copy_from_slice(x);
         self.context.best.score = Score::WORST;
         self.context.kept_until = until;
@@ -161,6 +174,7 @@ impl<'w> Solver<'w> {
             // An engine returns early when it improves on the best.
             self.evaluations += u64::from(match &mut self.engine {
                 Engine::Auto(auto) => auto.run(&mut self.context, budget),
+                Engine::Evolution(evolution) => evolution.run(&mut self.context, budget),
             });
             if self.context.best.score != score {
                 self.improved_at = self.evaluations;

@@ -211,10 +211,7 @@ impl Held<'_> {
     fn count_neighbours(&mut self, model: &Model<'_>, duct: usize, slot: usize, sign: i32) {
         let pipe = usize::from(model.links[duct].pipe);
         let link = &model.links[pipe];
-        let busy = |index: usize| {
-            pipes::busy_slots(model, self.x, pipe, index)
-                | pipes::busy_slots(model, self.x, link.partner.into(), index)
-        };
+        let busy = |index: usize| pipes::busy_either_way(model, self.x, pipe, index);
         let previous = bits::last_one(busy, slot);
         let next = bits::next_one(busy, slot + 1, link.slots.into());
         let in_pipe = |this: &Self, slot: usize| {

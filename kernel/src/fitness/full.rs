@@ -24,9 +24,14 @@ impl<'w> Full<'w> {
         model.flow_isa.run(Evaluation { full: self, model, x })
     }
 
-    /// Follows the pipes' contents, where they matter; see [`pipes::follow_contents`].
+    /// What leaves and what arrives under `x`.
+    pub fn movements<'a>(&'a mut self, model: &Model<'_>, x: &'a [Pair]) -> Movements<'a> {
+        if model.is_linefill() { self.follow(model, x, |_, _, _, _| ()) } else { [x, x] }
+    }
+
+    /// As [`Full::movements`], and reports the contacts; see [`pipes::follow_contents`].
     #[inline(always)]
-    pub(super) fn movements<'a>(
+    pub fn follow<'a>(
         &'a mut self,
         model: &Model<'_>,
         x: &'a [Pair],
@@ -55,7 +60,7 @@ impl Job for Evaluation<'_, '_, '_> {
         if !pipes::add_slots(model, x, &mut fitness) {
             return Err(Error::Batch);
         }
-        let movements = full.movements(model, x, |_, [before, after], _, slots| {
+        let movements = full.follow(model, x, |_, [before, after], _, slots| {
             let (cost, faults) = model.contact(before, after);
             fitness.cost += cost * u64::from(slots.count_ones());
             fitness.interface += faults * u64::from(slots.count_ones());

@@ -3,7 +3,7 @@
 use super::full::Full;
 use super::stocks;
 use crate::arena::Arena;
-use crate::bits::{Pair, ones};
+use crate::bits::Pair;
 use crate::lanes::{Block, HOURS, Portable, Ramp, Span};
 use crate::model::{Model, Sizes};
 
@@ -23,19 +23,14 @@ impl<'w> Ledger<'w> {
 
     /// Recomputes everything from `x`, which has no stray bits.
     pub fn load(&mut self, model: &Model<'_>, full: &mut Full<'_>, x: &[Pair]) {
-        let movements = full.movements(model, x, |_, _, _, _| ());
+        let movements = full.movements(model, x);
         for (row, blocks) in self.slack.chunks_exact_mut(model.row_blocks).enumerate() {
             stocks::walk_row(Portable, model, movements, row, |block, flow, idle, carry| {
                 let hours = blocks[block].0.iter_mut();
                 hours.zip(Portable::slack(flow, idle, carry)).for_each(|(to, slack)| *to = slack);
             });
         }
-        for (node, site) in model.sites.iter().enumerate() {
-            for product in ones(site.stocked.into()) {
-                self.balance[model.cell(node as u16, product)] =
-                    stocks::balance(model, movements, node as u16, product);
-            }
-        }
+        stocks::balances(model, movements, self.balance);
     }
 
     #[inline(always)]

@@ -3,8 +3,8 @@
 mod evaluator;
 pub(crate) mod full;
 pub(crate) mod ledger;
-mod pipes;
-mod stocks;
+pub(crate) mod pipes;
+pub(crate) mod stocks;
 pub(crate) mod violations;
 
 pub use evaluator::Evaluator;

@@ -1,8 +1,8 @@
 //! The part of a full evaluation that looks at one pipe at a time, 64 slots to a word.
 
-use crate::Fitness;
 use crate::bits::{Pair, below, join, ones, position_sum, split};
 use crate::model::{Link, Model, NONE};
+use crate::{Batch, Fitness};
 
 /// Adds cost, uniqueness, reversible pipes and outages. Returns whether all bits are in real slots.
 #[inline(always)]
@@ -65,6 +65,33 @@ pub(super) fn busy_slots(model: &Model<'_>, x: &[Pair], duct: usize, index: usiz
     let products = if duct == usize::from(NONE) { 0 } else { model.shape.products };
     (0..products)
         .fold(0, |busy, product| busy | join(x[model.shape.first_pair(duct, product) + index]))
+}
+
+/// Word `index` of the slots in which a pipe pumps anything, in either direction.
+#[inline(always)]
+pub(crate) fn busy_either_way(model: &Model<'_>, x: &[Pair], pipe: usize, index: usize) -> u64 {
+    busy_slots(model, x, pipe, index)
+        | busy_slots(model, x, model.links[pipe].partner.into(), index)
+}
+
+/// A batch that starts before `until`, and shares its slot of the pipe with another.
+pub(crate) fn first_clash(model: &Model<'_>, x: &[Pair], until: u16) -> Option<Batch> {
+    for (pipe, link) in model.pipes() {
+        for index in 0..model.shape.blocks {
+            let (kept, mut busy) = (below(link.kept_slots(until), index), 0);
+            for duct in link.directions(pipe) {
+                for product in 0..model.shape.products {
+                    let slots = join(model.shape.row(x, duct, product)[index]) & kept;
+                    if let Some(bit) = ones(slots & busy).next() {
+                        let slot = (index * 64 + bit) as u16;
+                        return Some(Batch { duct: duct as u16, slot, product: product as u8 });
+                    }
+                    busy |= slots;
+                }
+            }
+        }
+    }
+    None
 }
 
 /// Finds what stands in each pipe as each batch starts. Reports every contact as the pipe, the two

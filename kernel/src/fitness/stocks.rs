@@ -2,11 +2,11 @@
 
 use crate::Fitness;
 use crate::bits::{self, Pair, join, low_bits, ones};
-use crate::lanes::{Block, HOURS, Lanes};
+use crate::lanes::{Block, HOURS, Job, Lanes, Portable};
 use crate::model::{Link, Model, Row, TO};
 
 /// A schedule as the two ends of its ducts see it: what leaves, and what arrives.
-pub(super) type Movements<'a> = [&'a [Pair]; 2];
+pub(crate) type Movements<'a> = [&'a [Pair]; 2];
 
 /// The hours of a block in which the slots move volume at one end of their duct.
 #[inline(always)]
@@ -27,7 +27,7 @@ fn moving_hours<L: Lanes>(lanes: L, link: &Link, end: usize, slots: &[Pair], blo
 
 /// Reports each block of a row: its flow, its idle slack, and the volume moved before it.
 #[inline(always)]
-pub(super) fn walk_row<L: Lanes>(
+pub(crate) fn walk_row<L: Lanes>(
     lanes: L,
     model: &Model<'_>,
     movements: Movements<'_>,
@@ -55,6 +55,27 @@ pub(super) fn walk_row<L: Lanes>(
     }
 }
 
+/// Reports each row and hour at which the slack turns negative.
+pub(crate) fn for_each_fault(
+    model: &Model<'_>,
+    movements: Movements<'_>,
+    report: &mut dyn FnMut(usize, usize),
+) {
+    for row in 0..model.rows.len() {
+        let mut was_short = false;
+        walk_row(Portable, model, movements, row, |block, flow, idle, carry| {
+            for (hour, slack) in
+                (block * HOURS..=model.horizon).zip(Portable::slack(flow, idle, carry))
+            {
+                if slack < 0 && !was_short {
+                    report(row, hour);
+                }
+                was_short = slack < 0;
+            }
+        });
+    }
+}
+
 /// A product's slack at a node at the horizon.
 #[inline(always)]
 pub(super) fn balance(
@@ -72,6 +93,32 @@ pub(super) fn balance(
         balance += if end == TO { volume } else { -volume };
     }
     balance
+}
+
+/// Every cell's slack at the horizon; 0 where the product is made.
+pub(crate) fn balances(model: &Model<'_>, movements: Movements<'_>, balances: &mut [i32]) {
+    model.isa.run(Balances { model, movements, balances });
+}
+
+struct Balances<'a, 'm> {
+    model: &'a Model<'m>,
+    movements: Movements<'a>,
+    balances: &'a mut [i32],
+}
+
+impl Job for Balances<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, _: L) {
+        let Self { model, movements, balances } = self;
+        for (node, site) in model.sites.iter().enumerate() {
+            for product in ones(site.stocked.into()) {
+                balances[model.cell(node as u16, product)] =
+                    balance(model, movements, node as u16, product);
+            }
+        }
+    }
 }
 
 /// The penalty that a row's shortage counts towards.

@@ -3,7 +3,6 @@
 use super::full::Full;
 use super::{pipes, stocks};
 use crate::bits::{Pair, join, ones};
-use crate::lanes::{HOURS, Portable};
 use crate::model::{Model, Row};
 use crate::{Rule, Violation};
 
@@ -44,7 +43,7 @@ pub(crate) fn report_all(
             }
         }
     }
-    let movements = full.movements(model, x, |pipe, [before, after], index, slots| {
+    let movements = full.follow(model, x, |pipe, [before, after], index, slots| {
         if model.contact(before, after).1 > 0 {
             for duct in model.links[pipe].directions(pipe) {
                 let own = join(model.shape.row(x, duct, after)[index]);
@@ -60,7 +59,8 @@ fn report_stocks(
     movements: stocks::Movements<'_>,
     report: &mut dyn FnMut(Violation),
 ) {
-    for (index, row) in model.rows.iter().enumerate() {
+    stocks::for_each_fault(model, movements, &mut |row, hour| {
+        let row = &model.rows[row];
         let rule = match row.kind {
             Row::FLOOR if model.pumps_onward(row.node) => Rule::Order,
             Row::FLOOR => Rule::Demand,
@@ -68,16 +68,8 @@ fn report_stocks(
             _ => Rule::Capacity,
         };
         let product = (rule != Rule::Capacity).then(|| row.products.trailing_zeros() as u8);
-        let mut was_short = false;
-        stocks::walk_row(Portable, model, movements, index, |block, flow, idle, carry| {
-            for (hour, slack) in (block * HOURS..).zip(Portable::slack(flow, idle, carry)) {
-                if slack < 0 && !was_short {
-                    report(Violation { rule, place: row.node, product, hour: hour as u16 });
-                }
-                was_short = slack < 0;
-            }
-        });
-    }
+        report(Violation { rule, place: row.node, product, hour: hour as u16 });
+    });
     for (place, site) in (0..).zip(&*model.sites) {
         for product in ones(site.untimed.into()) {
             if stocks::balance(model, movements, place, product) < 0 {

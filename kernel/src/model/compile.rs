@@ -46,6 +46,7 @@ impl<'w> Model<'w> {
             horizon: problem.horizon.into(),
             transit: problem.transit,
             cost_unit: 1,
+            isa: Isa::PORTABLE,
             ramp_isa: Isa::PORTABLE,
             flow_isa: Isa::PORTABLE,
             row_blocks: sizes.row_blocks,
@@ -217,6 +218,7 @@ impl<'w> Model<'w> {
 
     /// Vector code sums in narrow lanes, so problems with larger numbers take the portable path.
     fn choose_instructions(&mut self, problem: &Problem<'_>, unit: u64, isa: Isa) {
+        self.isa = isa;
         let nodes = 0..self.sites.len() as u16;
         if nodes.clone().any(|node| problem.level_bound(node, unit) > lanes::MAX_VECTOR_LEVEL) {
             return;

@@ -12,6 +12,7 @@ use bytemuck::{Pod, Zeroable};
 pub(crate) use compile::Sizes;
 
 use crate::Transit;
+use crate::bits::below;
 use crate::lanes::{Block, Isa, Ramp};
 use crate::schedule::Shape;
 
@@ -138,6 +139,8 @@ pub(crate) struct Model<'w> {
     pub transit: Transit,
     /// The caller's cost of one of ours.
     pub cost_unit: u64,
+    /// The instructions for work that takes any volumes.
+    pub isa: Isa,
     /// The instructions for ramps, and for full evaluations: each needs volumes that fit its lanes.
     pub ramp_isa: Isa,
     pub flow_isa: Isa,
@@ -206,6 +209,37 @@ impl Model<'_> {
     #[inline(always)]
     pub fn is_closed(&self, duct: usize, slot: usize) -> bool {
         self.closed(duct, slot / 64) >> (slot % 64) & 1 == 1
+    }
+
+    /// Word `index` of a duct's slots that are neither closed nor kept.
+    #[inline(always)]
+    pub fn open(&self, link: &Link, kept_until: u16, index: usize) -> u64 {
+        below(link.slots.into(), index)
+            & !below(link.kept_slots(kept_until), index)
+            & !self.closed(link.pipe.into(), index)
+    }
+
+    /// The number of bits in X, without its padding.
+    pub fn variables(&self) -> usize {
+        self.links.last().map_or(0, |last| last.first_slot as usize + usize::from(last.slots))
+            * self.shape.products
+    }
+
+    /// Visits each word of X that holds variables: its index, its first variable's, and their number.
+    #[inline(always)]
+    pub fn for_each_word(&self, mut visit: impl FnMut(usize, usize, usize)) {
+        let mut variable = 0;
+        for (duct, link) in self.links.iter().enumerate() {
+            for product in 0..self.shape.products {
+                let (mut word, mut left) =
+                    (2 * self.shape.first_pair(duct, product), usize::from(link.slots));
+                while left > 0 {
+                    let bits = left.min(32);
+                    visit(word, variable, bits);
+                    (word, variable, left) = (word + 1, variable + bits, left - bits);
+                }
+            }
+        }
     }
 
     /// The cost of a contact and the number of rules it breaks. `before` may be [`NONE`].

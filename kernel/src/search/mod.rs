@@ -2,7 +2,9 @@
 
 pub(crate) mod auto;
 pub(crate) mod best;
+pub(crate) mod de;
 
+use crate::bits::{Pair, below, join, split};
 use crate::fitness::full::Full;
 use crate::model::Model;
 use crate::random::Random;
@@ -16,4 +18,28 @@ pub(crate) struct Context<'w> {
     pub random: Random,
     /// Slots that start before this hour stay as they are in `best`.
     pub kept_until: u16,
+}
+
+impl Context<'_> {
+    /// Makes the kept slots of `x` what they must be.
+    pub fn restore_kept(&self, x: &mut [Pair]) {
+        if self.kept_until == 0 {
+            return;
+        }
+        let shape = self.model.shape;
+        for (duct, link) in self.model.links.iter().enumerate() {
+            let kept_slots = link.kept_slots(self.kept_until);
+            for product in 0..shape.products {
+                let rows = shape.row_mut(x, duct, product).iter_mut().zip(shape.row(
+                    self.best.x,
+                    duct,
+                    product,
+                ));
+                for (index, (pair, &best)) in rows.enumerate() {
+                    let kept = below(kept_slots, index);
+                    *pair = split(join(best) & kept | join(*pair) & !kept);
+                }
+            }
+        }
+    }
 }
