@@ -22,6 +22,11 @@
 
 mod amount;
 mod check;
+mod milp;
+mod bound;
+mod report;
+mod experiment;
+mod image;
 mod cli;
 mod error;
 mod files;

@@ -4,6 +4,7 @@
 mod arena;
 mod bits;
 mod error;
+pub mod image;
 mod fitness;
 mod lanes;
 mod model;

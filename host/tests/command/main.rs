@@ -1,6 +1,10 @@
 //! The command as a user runs it. One binary holds every such test, because linking is slow.
 
 mod check;
+mod milp;
+mod report;
+mod bench;
+mod image;
 mod instances;
 mod solve;
 

@@ -1,0 +1,1 @@
+//! A quick lower bound on the cost.

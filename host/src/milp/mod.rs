@@ -1,0 +1,1 @@
+//! The model as a mixed-integer linear program.

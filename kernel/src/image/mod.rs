@@ -1,0 +1,1 @@
+//! Binary images of problems and plans.
