@@ -21,19 +21,19 @@
 //! ```
 
 mod amount;
-mod check;
-mod milp;
 mod bound;
-mod report;
-mod experiment;
-mod image;
+mod check;
 mod cli;
 mod error;
+mod experiment;
 mod files;
 mod generate;
+mod image;
 mod infeasible;
 mod instance;
+mod milp;
 mod plan;
+mod report;
 mod solve;
 #[cfg(test)]
 mod testing;

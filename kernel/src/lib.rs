@@ -4,8 +4,8 @@
 mod arena;
 mod bits;
 mod error;
-pub mod image;
 mod fitness;
+pub mod image;
 mod lanes;
 mod model;
 mod problem;

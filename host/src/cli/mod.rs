@@ -1,17 +1,17 @@
 //! The `polyduct` command: one file a subcommand.
 
-mod chart;
-mod export;
-mod import;
-mod report;
 mod bench;
+mod chart;
+mod check;
 mod compile;
 mod decode;
-mod check;
 mod example;
+mod export;
 mod generate;
+mod import;
 mod inputs;
 mod method;
+mod report;
 mod solve;
 mod summary;
 mod terminal;
@@ -40,18 +40,18 @@ enum Command {
     /// Test a plan against every rule, and give its cost
     Check(check::Args),
     /// Write the MILP as an LP or MPS file, for any solver
-Export(Box<export::Args>),
-/// Turn another solver's solution of an exported model into a plan
-Import(Box<import::Args>),
-/// Draw a plan as a page or a chart, or list its batches as CSV
-Report(Box<report::Args>),
-/// Repeat the paper's experiment: many runs, statistics and plots
-Bench(Box<bench::Args>),
-/// Write an instance or a plan as a binary image for a controller
-Compile(Box<compile::Args>),
-/// Turn a controller's binary plan image into a plan
-Decode(Box<decode::Args>),
-/// Print a bundled instance, or list them
+    Export(Box<export::Args>),
+    /// Turn another solver's solution of an exported model into a plan
+    Import(Box<import::Args>),
+    /// Draw a plan as a page or a chart, or list its batches as CSV
+    Report(Box<report::Args>),
+    /// Repeat the paper's experiment: many runs, statistics and plots
+    Bench(Box<bench::Args>),
+    /// Write an instance or a plan as a binary image for a controller
+    Compile(Box<compile::Args>),
+    /// Turn a controller's binary plan image into a plan
+    Decode(Box<decode::Args>),
+    /// Print a bundled instance, or list them
     Example(example::Args),
     /// Make a random instance from a seed
     Generate(generate::Args),
@@ -63,12 +63,12 @@ pub fn run_command() -> ExitCode {
         Command::Solve(args) => solve::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Export(args) => export::run(&args),
-Command::Import(args) => import::run(&args),
-Command::Report(args) => report::run(&args),
-Command::Bench(args) => bench::run(&args),
-Command::Compile(args) => compile::run(&args),
-Command::Decode(args) => decode::run(&args),
-Command::Example(args) => example::run(&args),
+        Command::Import(args) => import::run(&args),
+        Command::Report(args) => report::run(&args),
+        Command::Bench(args) => bench::run(&args),
+        Command::Compile(args) => compile::run(&args),
+        Command::Decode(args) => decode::run(&args),
+        Command::Example(args) => example::run(&args),
         Command::Generate(args) => generate::run(&args),
     };
     result.unwrap_or_else(|error| {

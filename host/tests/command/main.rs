@@ -1,11 +1,11 @@
 //! The command as a user runs it. One binary holds every such test, because linking is slow.
 
-mod check;
-mod milp;
-mod report;
 mod bench;
+mod check;
 mod image;
 mod instances;
+mod milp;
+mod report;
 mod solve;
 
 use std::{fs, path::PathBuf, process::Command};
