@@ -27,6 +27,8 @@ pub enum MethodName {
     Bde,
     /// The paper's discretized differential evolution
     Dde,
+    /// Prove the optimum with HiGHS; it needs a build with the feature milp
+    Milp,
 }
 
 #[derive(clap::Args)]
@@ -86,6 +88,7 @@ impl Parameters {
             MethodName::Auto => Ok(Method::Auto),
             MethodName::Bde => self.bde().map(Method::Bde),
             MethodName::Dde => self.dde().map(Method::Dde),
+            MethodName::Milp => Ok(Method::Milp),
         }
     }
 

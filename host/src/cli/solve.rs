@@ -16,7 +16,7 @@ use super::{
     terminal::{self, ProgressLine},
 };
 use crate::{
-    Amount, Instance, Keep, Options, Plan, Result, check,
+    Amount, Error, Instance, Keep, Options, Plan, Result, check,
     files::{Output, is_standard_stream, same_file},
     solve_with_progress,
 };
@@ -47,6 +47,9 @@ pub struct Args {
     /// Start from this plan, which need not be valid
     #[arg(long, value_name = "PLAN")]
     warm_start: Option<PathBuf>,
+    /// With --method milp: start HiGHS without a plan from the search
+    #[arg(long)]
+    cold: bool,
     /// Replan: keep this plan's slots that start before --until
     #[arg(long, value_name = "PLAN", requires = "until")]
     keep: Option<PathBuf>,
@@ -118,6 +121,9 @@ impl Args {
 
     fn options(&self) -> Result<Options> {
         self.parameters.check_used_by(&[self.method])?;
+        if self.cold && self.method != MethodName::Milp {
+            return Err(Error::new("--cold needs the method milp"));
+        }
         let kept = self.keep.as_ref().map(Plan::load).transpose()?;
         Ok(Options {
             method: self.parameters.method(self.method)?,
@@ -130,6 +136,7 @@ impl Args {
             simd: self.simd,
             keep: kept.zip(self.until).map(|(plan, until)| Keep::new(plan, until)),
             warm_start: self.warm_start.as_ref().map(Plan::load).transpose()?,
+            cold: self.cold,
             cancel: None,
         })
     }
@@ -164,7 +171,7 @@ fn describe(instance: &Instance, plan: &Plan) -> Result<String> {
     }
     let verdict = check(instance, plan)?;
     let parts = [
-        heading + &summary::cost_by_part(&verdict.cost),
+        heading + &summary::quality(plan) + &summary::cost_by_part(&verdict.cost),
         chart::draw(instance, &verdict.runs, terminal::width(), terminal::has_colour()),
         summary::deliveries(instance, &verdict.deliveries),
     ];

@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::terminal::padding;
 use crate::{
-    Amount, Cost, Instance, Keep, Plan, PlannedBatch, Status, Stopped,
+    Amount, Cost, Instance, Keep, Plan, PlannedBatch, Progress, Status, Stopped,
     check::Delivery,
     instance::identity,
     words::{counted, printable},
@@ -33,6 +33,33 @@ pub fn heading(plan: &Plan) -> String {
     format!(
         "{name}: {status}{result}\nSeed {seed}, {evaluations} evaluations, {seconds:.3} s; {end}.\n"
     )
+}
+
+/// A running search in one line.
+pub fn progress(progress: &Progress) -> String {
+    let Progress { evaluations, seconds, cost, bound } = *progress;
+    let mut line = format!("{seconds:.1} s, {evaluations} evaluations, ");
+    line += &cost.map_or("no plan yet".to_owned(), |cost| format!("cost {cost}"));
+    line.extend(bound.map(|bound| format!(", bound {bound}")));
+    line.extend(gap(cost, bound).map(|gap| format!(", gap {gap}")));
+    line
+}
+
+/// The most by which the cost can exceed the optimum, rounded up.
+fn gap(cost: Option<Amount>, bound: Option<Amount>) -> Option<String> {
+    let (cost, bound) = (u128::from(cost?.0), u128::from(bound?.0));
+    let tenths = (bound > 0).then(|| (cost.saturating_sub(bound) * 1000).div_ceil(bound))?;
+    Some(format!("{}.{}%", tenths / 10, tenths % 10))
+}
+
+/// What the bound says about a plan that is not proven optimal.
+pub fn quality(plan: &Plan) -> String {
+    let Some(bound) = plan.bound.filter(|_| plan.status == Status::Feasible) else {
+        return String::new();
+    };
+    gap(plan.cost, plan.bound)
+        .map(|gap| format!("At most {gap} above the optimum: no plan costs less than {bound}.\n"))
+        .unwrap_or_default()
 }
 
 /// Nothing where the delay is the whole cost.

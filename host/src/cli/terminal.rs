@@ -85,10 +85,9 @@ impl ProgressLine {
     }
 
     pub fn update(&mut self, progress: &Progress) {
-        let Progress { evaluations, seconds, cost } = *progress;
+        let seconds = progress.seconds;
         if seconds >= self.due {
-            let best = cost.map_or("no valid plan yet".to_owned(), |cost| format!("cost {cost}"));
-            let line = format!("{seconds:.1} s, {evaluations} evaluations, {best} (Ctrl-C stops)");
+            let line = super::summary::progress(progress);
             self.drawn = self.drawn.max(line.len());
             self.due = seconds + Self::INTERVAL;
             note(&format!("\r{line:0$}", self.drawn));

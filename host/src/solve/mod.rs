@@ -68,6 +68,7 @@ impl Job<'_> {
             Method::Auto => search::run(self, kernel::Method::Auto, progress),
             Method::Bde(bde) => search::run(self, kernel::Method::Bde(bde), progress),
             Method::Dde(dde) => search::run(self, kernel::Method::Dde(dde), progress),
+            Method::Milp => Err(Error::new("this build has no MILP solver")),
         }
     }
 

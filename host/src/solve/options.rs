@@ -20,6 +20,12 @@ pub enum Method {
     Bde(Bde),
     /// Discretized differential evolution.
     Dde(Dde),
+    /// `Auto`, then HiGHS on the exact model until it has a proof or a stop is reached.
+    /// Without the cargo feature `milp` it is an error.
+    ///
+    /// HiGHS runs on a thread of its own. A stopped run returns at once; that thread may go on
+    /// until HiGHS next looks for a stop.
+    Milp,
 }
 
 /// The part of an earlier plan that has been pumped and so must stay.
@@ -64,6 +70,8 @@ pub struct Options {
     pub keep: Option<Keep>,
     /// A plan to start from. It need not be valid.
     pub warm_start: Option<Plan>,
+    /// For [`Method::Milp`]: start HiGHS at once, without a plan from `Auto`.
+    pub cold: bool,
     /// Set this flag from any thread to end the run with the best plan so far.
     pub cancel: Option<Arc<AtomicBool>>,
 }
@@ -81,6 +89,7 @@ impl Default for Options {
             simd: Simd::default(),
             keep: None,
             warm_start: None,
+            cold: false,
             cancel: None,
         }
     }
@@ -96,4 +105,6 @@ pub struct Progress {
     pub seconds: f64,
     /// The cost of the best valid plan so far.
     pub cost: Option<Amount>,
+    /// A cost that no valid plan is below, once one is known.
+    pub bound: Option<Amount>,
 }

@@ -171,6 +171,7 @@ impl Race<'_> {
             evaluations: self.evaluations.fetch_add(evaluations, Relaxed) + evaluations,
             seconds: self.job.started.elapsed().as_secs_f64(),
             cost: (best != UNSET).then_some(Amount(best)),
+            bound: None,
         }
     }
 
