@@ -3,6 +3,7 @@
 use super::draft::{Attempt, CellChange, Draft, Edit};
 use super::penalties::Penalties;
 use super::slots::{Load, Slots};
+use super::{real, tuning};
 use crate::arena::Arena;
 use crate::bits::Pair;
 use crate::fitness::full::Full;
@@ -18,6 +19,8 @@ pub(super) struct Board<'w> {
     pub penalties: Penalties<'w>,
     /// The committed schedule's, as a full evaluation would give it.
     pub score: Score,
+    /// Whether the last commit sent volume another way, at another cost.
+    pub rerouted: bool,
 }
 
 impl<'w> Board<'w> {
@@ -28,6 +31,7 @@ impl<'w> Board<'w> {
             slots: Slots::carve(sizes, arena),
             draft: Draft::carve(sizes, arena),
             score: Score::WORST,
+            rerouted: false,
         }
     }
 
@@ -209,12 +213,26 @@ impl<'w> Board<'w> {
         })
     }
 
+    /// The penalties of the stocks that the draft changes: the most that it could save.
+    pub fn penalties_at_stake(&self, model: &Model<'_>) -> f32 {
+        let (mut charge, mut deficits) = (0, 0.0);
+        for change in self.draft.cells.iter() {
+            let index = model.cell(change.node, change.product.into());
+            let cell = &model.cells[index];
+            let rows = cell.ceilings.into_iter().chain([cell.floor]).filter(|&row| row != NONE);
+            charge += rows.map(|row| self.penalties.charge(row)).sum::<i64>();
+            deficits += self.penalties.of_deficit(index, -change.old_balance.min(0));
+        }
+        tuning::PENALTY_HOPE * self.penalties.of_charge(charge)
+            + deficits
+            + self.penalties.of_faults(self.penalties.faults)
+    }
+
     /// Commits the draft if it raises cost and penalties by at most `allowance`, and says whether.
     #[inline(always)]
     pub fn commit_within(&mut self, model: &Model<'_>, allowance: f32) -> bool {
         let penalties = &self.penalties;
-        let mut left =
-            allowance - super::real(self.draft.cost) - penalties.of_faults(self.draft.faults);
+        let mut left = allowance - real(self.draft.cost) - penalties.of_faults(self.draft.faults);
         for (cell, growth) in self.deficit_growths(model) {
             left -= penalties.of_deficit(cell, growth);
         }
@@ -247,6 +265,7 @@ impl<'w> Board<'w> {
             self.penalties.grow_row(change.row, change.growth);
         }
         self.penalties.deficit += deficit;
+        self.rerouted = self.draft.edits.len() > 2 && self.draft.cost != 0;
         self.penalties.faults += self.draft.faults;
         self.score.penalty = self.score.penalty.wrapping_add_signed(penalty);
         self.score.cost = self.score.cost.wrapping_add_signed(self.draft.cost);

@@ -1,134 +1,134 @@
-//! The schedule of temperatures and penalty weights, scaled to the problem.
+//! Steers heat and penalty rates, stage by stage and cycle by cycle.
+//!
+//! Everything is a multiple of a scale measured on the problem, so no unit of cost or volume is
+//! better than another. Nothing depends on the budget: each cycle is a little longer than the last.
 
 use super::board::Board;
-use super::penalties::{Penalties, Rates};
-use super::real;
+use super::moves::Heat;
+use super::penalties::Rates;
+use super::scales::Scales;
 use super::tuning;
-use crate::model::{FORBIDDEN, Model};
 use crate::random::Random;
 use crate::search::best::Score;
 
+/// Bounds that keep every rate finite, however long a run meets no valid schedule.
+const MAX_FACTOR: f32 = 1e3;
+const MAX_BOLDNESS: f32 = 2.0;
+
 #[derive(Default)]
 pub(super) struct Cooling {
-    pub heat: f32,
-    pub count_heat: f32,
-    pub hope: f32,
+    pub scales: Scales,
     /// The moves until the next stage.
     pub moves_left: u32,
-    stage_moves: u32,
-    stages_left: u32,
-    grace_left: u32,
-    /// The factors by which each stage changes the heats and the weight of shortage.
-    factors: [f32; 3],
-    cycle_moves: f32,
-    first_cycle_moves: f32,
-    cycles: u32,
-    /// Grows while cycles meet no valid schedule, and makes cost count for less.
-    strictness: f32,
+    /// Whether the stage changed counts, and whether the cycle met a valid schedule.
+    pub rerouted: bool,
     pub met_valid: bool,
-    /// The cost of a small change: one batch one slot later, or one more contact.
-    step_cost: f32,
-    /// The cost of one more batch.
-    batch_cost: f32,
-    /// The volume times hours that one batch one slot late is short.
-    step_shortage: f32,
-    unit_price: f32,
+    /// The share of moves that overwrite a slot, among those that do not mend.
+    pub overwrite: f32,
+    heat: Heat,
+    /// What each stage multiplies the heats by.
+    decay: Heat,
+    /// Multiplies the heat of counts. It grows while they stand still.
+    stir: f32,
+    /// Multiplies the rate of shortage. It grows while the schedule is cheaper than the best but
+    /// not valid, and shrinks while it is valid but no cheaper.
+    pressure: f32,
+    shortage_rate: f32,
+    /// Makes cost count for less. It grows while cycles meet no valid schedule.
+    strictness: f32,
+    /// Counts down past 0 while a promising schedule gets time to become valid.
+    stages_left: i32,
+    overtime: i32,
+    /// The last valid cost seen at the end of a stage, and how often in a row.
+    stuck: (u64, u32),
+    cycle_moves: f32,
+    cycles: u32,
 }
 
 impl Cooling {
-    pub fn new(model: &Model<'_>, board: &Board<'_>, prices: &[f32]) -> Self {
-        let (mut pipes, mut batches) = (0.0, 0.0);
-        let (mut delay, mut batch_cost, mut shortage, mut volume) = (0.0, 0.0, 0.0, 0.0);
-        for (pipe, link) in model.pipes().filter(|(_, link)| link.slots > 0) {
-            let pipe = &board.slots.pipes[pipe];
-            pipes += 1.0;
-            batches += f32::from(pipe.used);
-            delay += real(link.delay as i64);
-            batch_cost += real(link.delay as i64) * f32::from(pipe.first + pipe.used + 1);
-            shortage += link.volume as f32 * f32::from(link.hours);
-            volume += link.volume as f32;
-        }
-        let pipes = f32::max(pipes, 1.0);
-        let contact = mean(model.contacts.iter().filter(|&&cost| cost != FORBIDDEN));
-        let tariff = mean(model.tariffs.iter());
-        let step_cost =
-            (delay / pipes + tuning::CONTACT_STEP * contact + tuning::TARIFF_STEP * tariff)
-                .max(0.1);
-        let batch_cost = batch_cost / pipes + contact + tuning::TARIFF_STEP * tariff + step_cost;
-        let dearest = prices.iter().copied().filter(|&price| price < 1e20).fold(0.0, f32::max);
-        let first_cycle_moves = tuning::CYCLE_MOVES * (batches + 20.0);
-        Self {
-            hope: tuning::CONTACT_HOPE * contact + tuning::TARIFF_HOPE * tariff,
-            count_heat: tuning::FIRST_COUNT_HEAT * batch_cost,
-            stage_moves: (model.rows.len() as u32).max(50),
-            cycle_moves: first_cycle_moves,
-            first_cycle_moves,
-            step_cost,
-            batch_cost,
-            step_shortage: (shortage / pipes).max(1.0) / (1 << board.penalties.shift) as f32,
-            unit_price: dearest.max(batch_cost * pipes / f32::max(volume, 1.0)),
-            ..Self::default()
-        }
+    pub fn new(scales: Scales) -> Self {
+        let cycle_moves = tuning::CYCLE_MOVES * (scales.batches + 20.0);
+        Self { scales, cycle_moves, strictness: 1.0, met_valid: true, ..Self::default() }
     }
 
-    pub fn begin_cycle(&mut self, penalties: &mut Penalties<'_>, random: &mut Random) {
-        let boldness = (tuning::JITTER_GROWTH * self.cycles as f32).min(2.0);
+    #[inline(always)]
+    pub fn heat(&self) -> Heat {
+        Heat { counts: self.heat.counts * self.stir, ..self.heat }
+    }
+
+    pub fn begin_cycle(&mut self, board: &mut Board<'_>, random: &mut Random) {
+        self.strictness = match core::mem::take(&mut self.met_valid) {
+            true => 1.0 + (self.strictness - 1.0) * (1.0 - tuning::STRICTNESS_FADE),
+            false => (self.strictness * (1.0 + tuning::STRICTNESS_GROWTH)).min(MAX_FACTOR),
+        };
+        let (scales, strict) = (self.scales, self.strictness);
+        // No one setting suits all problems, so cycles stray ever further from the usual one.
+        let boldness = (tuning::JITTER_GROWTH * self.cycles as f32).min(MAX_BOLDNESS);
         let mut jitter =
             |spread: f32| libm::exp2f((spread + boldness) * (2.0 * random.fraction() - 1.0));
-        self.strictness = if core::mem::take(&mut self.met_valid) {
-            1.0 + (self.strictness - 1.0) * (1.0 - tuning::STRICTNESS_FADE)
-        } else {
-            (self.strictness * (1.0 + tuning::STRICTNESS_GROWTH)).clamp(1.0, 1e3)
-        };
-        let strict = self.strictness;
         let hotter = libm::powf(strict, tuning::STRICT_HEAT_SCALE);
-        let warmth = hotter * jitter(tuning::HEAT_JITTER);
-        let heat =
-            [tuning::FIRST_HEAT, tuning::LAST_HEAT].map(|heat| heat * self.step_cost * warmth);
-        let count_heat =
-            [tuning::FIRST_COUNT_HEAT * jitter(tuning::COUNT_HEAT_JITTER), tuning::LAST_COUNT_HEAT]
-                .map(|heat| heat * self.batch_cost * hotter);
-        let unit = strict * self.step_cost / self.step_shortage;
-        let weight = [tuning::FIRST_WEIGHT * jitter(tuning::WEIGHT_JITTER), tuning::LAST_WEIGHT]
-            .map(|weight| weight * unit);
-        self.cycles += 1;
-        self.stages_left = (self.cycle_moves / self.stage_moves as f32) as u32 + 1;
-        self.grace_left = (self.stages_left as f32 * tuning::GRACE) as u32;
-        self.cycle_moves =
-            (self.cycle_moves * (1.0 + tuning::CYCLE_GROWTH)).min(self.first_cycle_moves * 1e3);
-        self.factors = [heat, count_heat, weight]
-            .map(|[first, last]| libm::powf(last / first, 1.0 / self.stages_left as f32));
-        (self.heat, self.count_heat, self.moves_left) = (heat[0], count_heat[0], self.stage_moves);
-        penalties.rates = Rates {
-            shortage: weight[0],
-            deficit: tuning::DEFICIT_WEIGHT * self.unit_price * strict,
-            fault: tuning::FAULT_WEIGHT * self.batch_cost * strict,
+        let first_counts = tuning::FIRST_COUNT_HEAT * jitter(tuning::COUNT_HEAT_JITTER);
+        self.heat = Heat {
+            order: scales.step_cost * hotter * tuning::FIRST_HEAT * jitter(tuning::HEAT_JITTER),
+            counts: scales.batch_cost * hotter * first_counts,
         };
+        self.shortage_rate = strict
+            * scales.shortage_price
+            * tuning::SHORTAGE_WEIGHT
+            * jitter(tuning::WEIGHT_JITTER);
+        board.penalties.rates = Rates {
+            shortage: self.shortage_rate,
+            deficit: libm::powf(strict, tuning::STRICT_DEFICIT_SCALE)
+                * scales.unit_price
+                * tuning::DEFICIT_WEIGHT
+                * jitter(tuning::DEFICIT_JITTER),
+            fault: strict * scales.batch_cost * tuning::FAULT_WEIGHT,
+        };
+        self.overwrite = (tuning::OVERWRITE * jitter(tuning::OVERWRITE_JITTER)).min(0.5);
+        let stages = self.cycle_moves / scales.stage_moves as f32 + 1.0;
+        self.decay = Heat {
+            order: libm::powf(tuning::LAST_HEAT / tuning::FIRST_HEAT, 1.0 / stages),
+            counts: libm::powf(tuning::LAST_COUNT_HEAT / first_counts, 1.0 / stages),
+        };
+        (self.stages_left, self.overtime) = (stages as i32, (stages * tuning::OVERTIME) as i32);
+        (self.stir, self.pressure, self.stuck, self.moves_left) =
+            (1.0, 1.0, (0, 0), scales.stage_moves);
+        self.cycle_moves = (self.cycle_moves * (1.0 + tuning::CYCLE_GROWTH)).min(1e9);
+        self.cycles = self.cycles.saturating_add(1);
     }
 
-    /// Goes on to the next stage, if the cycle has one.
-    pub fn cool(&mut self, penalties: &mut Penalties<'_>, score: Score, best: Score) -> bool {
-        self.moves_left = self.stage_moves;
-
-        if self.stages_left > 0 {
-            self.stages_left -= 1;
-            self.heat *= self.factors[0];
-            self.count_heat *= self.factors[1];
-            penalties.rates.shortage *= self.factors[2];
-            return true;
+    /// Goes on to the next stage, or says that the cycle is over.
+    pub fn next_stage(&mut self, board: &mut Board<'_>, best: Score) -> bool {
+        let valid = board.score.penalty == 0;
+        let promising = best.penalty > 0 || board.score.cost < best.cost;
+        self.moves_left = self.scales.stage_moves;
+        self.stages_left -= 1;
+        self.adjust_pressure(valid, promising);
+        board.penalties.rates.shortage = self.shortage_rate * self.pressure;
+        if self.stages_left < 0 {
+            return promising && !valid && -self.stages_left < self.overtime;
         }
-        // A cycle that ends cheap but not valid gets some time to mend.
-        let promising = score.penalty > 0 && (best.penalty > 0 || score.cost < best.cost);
-        self.grace_left = self.grace_left.saturating_sub(1);
-        penalties.rates.shortage *= 1.0 + tuning::LATE_GROWTH;
-        promising && self.grace_left > 0
+        self.heat.order *= self.decay.order;
+        self.heat.counts *= self.decay.counts;
+        let growth = tuning::STIR_GROWTH * if promising { tuning::PROMISING_STIR } else { 1.0 };
+        self.stir = match core::mem::take(&mut self.rerouted) {
+            true => 1.0 + (self.stir - 1.0) * (1.0 - tuning::STIR_FADE),
+            false => (self.stir * (1.0 + growth)).min(MAX_FACTOR),
+        };
+        if valid {
+            let repeats = if board.score.cost == self.stuck.0 { self.stuck.1 + 1 } else { 0 };
+            self.stuck = (board.score.cost, repeats);
+        }
+        self.stuck.1 as f32 <= tuning::STUCK_STAGES
     }
-}
 
-/// The mean of the costs that are not 0.
-fn mean<'a>(costs: impl Iterator<Item = &'a u64>) -> f32 {
-    let (sum, count) = costs
-        .filter(|&&cost| cost > 0)
-        .fold((0.0, 0.0), |(sum, count), &cost| (sum + real(cost as i64), count + 1.0));
-    sum / f32::max(count, 1.0)
+    fn adjust_pressure(&mut self, valid: bool, promising: bool) {
+        let factor = match (valid, promising) {
+            _ if self.stages_left < 0 => 1.0 + tuning::OVERTIME_GROWTH,
+            (_, true) => 1.0 + tuning::PRESS_GROWTH,
+            (true, false) => 1.0 / (1.0 + tuning::EASE_GROWTH),
+            (false, false) => 1.0 + tuning::DRIFT_GROWTH,
+        };
+        self.pressure = (self.pressure * factor).clamp(1.0 / MAX_FACTOR, MAX_FACTOR);
+    }
 }

@@ -5,71 +5,17 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::list::List;
 use super::slots::Load;
 use crate::arena::Arena;
 use crate::lanes::{Ramp, Span};
 use crate::model::Sizes;
 
-const MAX_ROWS: usize = 28;
-const MAX_RAMPS: usize = 14;
-const MAX_EDITS: usize = 64;
-const MAX_SWAPS: usize = 24;
-const MAX_CELLS: usize = 40;
+/// The most ramps that a move adds to one row, after neighbours have merged.
+const MAX_RAMPS: usize = 13;
 
 /// A move that cannot be made, or that outgrew the draft.
 pub(super) type Attempt = Option<()>;
-
-/// A bounded list in the workspace. A `heapless::Vec` would ride on the stack as the solver moves.
-pub(super) struct List<'w, T> {
-    items: &'w mut [T],
-    len: usize,
-}
-
-impl<'w, T: Pod> List<'w, T> {
-    pub fn carve(capacity: usize, arena: &mut Arena<'w>) -> Self {
-        Self { items: arena.take(capacity), len: 0 }
-    }
-
-    /// Lengthens the list by one item, which keeps whatever stood there.
-    #[inline(always)]
-    fn grow(&mut self) -> Option<&mut T> {
-        let item = self.items.get_mut(self.len)?;
-        self.len += 1;
-        Some(item)
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, item: T) -> Attempt {
-        self.grow().map(|place| *place = item)
-    }
-
-    #[inline(always)]
-    pub fn pop(&mut self) -> Option<T> {
-        self.len = self.len.checked_sub(1)?;
-        self.items.get(self.len).copied()
-    }
-
-    #[inline(always)]
-    pub fn clear(&mut self) {
-        self.len = 0;
-    }
-}
-
-impl<T> core::ops::Deref for List<'_, T> {
-    type Target = [T];
-
-    #[inline(always)]
-    fn deref(&self) -> &[T] {
-        &self.items[..self.len]
-    }
-}
-
-impl<T> core::ops::DerefMut for List<'_, T> {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [T] {
-        &mut self.items[..self.len]
-    }
-}
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -125,19 +71,20 @@ pub(super) struct Draft<'w> {
     pub rows: List<'w, RowChange>,
     pub cells: List<'w, CellChange>,
     /// Each row's and each cell's place in its list. Stale entries are told by looking there.
-    row_places: &'w mut [u8],
-    cell_places: &'w mut [u8],
+    row_places: &'w mut [u16],
+    cell_places: &'w mut [u16],
 }
 
 impl<'w> Draft<'w> {
     pub fn carve(sizes: &Sizes, arena: &mut Arena<'w>) -> Self {
+        // Room for a route through every node, and for some reordering along it.
         Self {
             cost: 0,
             faults: 0,
-            rows: List::carve(MAX_ROWS.min(sizes.rows), arena),
-            cells: List::carve(MAX_CELLS.min(sizes.cells()), arena),
-            edits: List::carve(MAX_EDITS, arena),
-            swaps: List::carve(MAX_SWAPS, arena),
+            rows: List::carve((16 + 3 * sizes.nodes).min(sizes.rows), arena),
+            cells: List::carve((16 + 2 * sizes.nodes).min(sizes.cells()), arena),
+            edits: List::carve(32 + 4 * sizes.nodes + 16 * sizes.shape.blocks, arena),
+            swaps: List::carve(24, arena),
             row_places: arena.take(sizes.rows),
             cell_places: arena.take(sizes.cells()),
         }
@@ -162,15 +109,14 @@ impl<'w> Draft<'w> {
     fn change(&mut self, row: u16, [a, b]: [Ramp; 2]) -> Option<&mut RowChange> {
         let first = (a.before.min(b.before) + 1) as u16;
         let end = (a.before.max(b.before) + 1 + a.width) as u16;
-        let (place, len) = (&mut self.row_places[usize::from(row)], self.rows.len);
-        let is_new = usize::from(*place) >= len || self.rows.items[usize::from(*place)].row != row;
-        if is_new {
-            *place = len as u8;
+        let (place, len) = (&mut self.row_places[usize::from(row)], self.rows.len());
+        if self.rows.get(usize::from(*place)).is_none_or(|change| change.row != row) {
+            *place = len as u16;
             let change = self.rows.grow()?;
             (change.row, change.count, change.span, change.net) = (row, 0, Span { first, end }, 0);
             return Some(change);
         }
-        let change = &mut self.rows.items[usize::from(*place)];
+        let change = &mut self.rows[usize::from(*place)];
         change.span = Span { first: change.span.first.min(first), end: change.span.end.max(end) };
         Some(change)
     }
@@ -179,11 +125,15 @@ impl<'w> Draft<'w> {
     pub fn add_ramp(&mut self, row: u16, ramp: Ramp) -> Attempt {
         let change = self.change(row, [ramp; 2])?;
         change.net += ramp.step * i32::from(ramp.width);
-        if change.ramps.get(usize::from(change.count).wrapping_sub(1)) == Some(&ramp.negated()) {
-            change.count -= 1;
-        } else {
-            *change.ramps.get_mut(usize::from(change.count))? = ramp;
-            change.count += 1;
+        match change.ramps.get_mut(usize::from(change.count).wrapping_sub(1)) {
+            Some(last) if *last == ramp.negated() => change.count -= 1,
+            Some(last) if last.step == ramp.step && adjoin(*last, ramp) => {
+                (last.before, last.width) = (last.before.min(ramp.before), last.width + ramp.width);
+            }
+            _ => {
+                *change.ramps.get_mut(usize::from(change.count))? = ramp;
+                change.count += 1;
+            }
         }
         Some(())
     }
@@ -205,7 +155,12 @@ impl<'w> Draft<'w> {
         if noted.is_some_and(|noted| (noted.node, noted.product) == (change.node, change.product)) {
             return Some(());
         }
-        *place = self.cells.len() as u8;
+        *place = self.cells.len() as u16;
         self.cells.push(change)
     }
+}
+
+#[inline(always)]
+fn adjoin(a: Ramp, b: Ramp) -> bool {
+    (a.before + a.width == b.before) | (b.before + b.width == a.before)
 }

@@ -2,12 +2,17 @@
 
 mod board;
 mod cooling;
+mod count_moves;
 mod dispatching;
 mod draft;
+mod exchanging;
+mod list;
 mod moves;
+mod order_moves;
 mod penalties;
 mod placing;
 mod routing;
+mod scales;
 mod slots;
 mod tuning;
 
@@ -15,12 +20,13 @@ use super::Context;
 use crate::Problem;
 use crate::arena::Arena;
 use crate::bits::Pair;
-use crate::model::{Model, Sizes};
-use crate::random::Random;
+use crate::model::Sizes;
 use board::Board;
 use cooling::Cooling;
 use dispatching::Dispatcher;
+use moves::Mover;
 use routing::Routing;
+use scales::Scales;
 
 /// Guidance is in floats, whose basic operations round alike everywhere; verdicts never are.
 #[inline(always)]
@@ -32,14 +38,17 @@ fn real(value: i64) -> f32 {
     }
 }
 
+/// Each evaluation is one step of a phase.
+#[derive(Clone, Copy)]
 enum Phase {
-    /// Adds a batch, with its route, for each cell that is short, round after round.
+    /// Adds a batch, with its route, to each cell that is short, round after round. Rounds that
+    /// add nothing, or one too many, count against `patience`.
     Route {
         cell: usize,
         progress: bool,
-        rounds: u32,
+        patience: usize,
     },
-    /// Improves the counts.
+    /// Anneals the counts alone.
     Refine {
         left: u32,
     },
@@ -55,25 +64,16 @@ pub(crate) struct Auto<'w> {
     cooling: Cooling,
 }
 
-/// All that a move needs.
-struct Mover<'m, 'w> {
-    model: &'m Model<'w>,
-    board: &'m mut Board<'w>,
-    routing: &'m mut Routing<'w>,
-    random: &'m mut Random,
-    /// What a change of counts might save besides Eq. 3.
-    hope: f32,
-}
-
 impl<'w> Auto<'w> {
+    /// About half a second's work, and more only where the construction alone needs it.
     pub fn default_evaluations(problem: &Problem<'_>) -> u64 {
         let slots: u64 = (0..problem.ducts.len()).map(|duct| u64::from(problem.slots(duct))).sum();
-        (slots * 20_000).clamp(100_000, 4_000_000)
+        (slots * u64::from(problem.products) * 8000).clamp(100_000, 2_500_000) + slots * 20
     }
 
     pub fn carve(sizes: &Sizes, arena: &mut Arena<'w>) -> Self {
         Self {
-            phase: Phase::Route { cell: 0, progress: false, rounds: 0 },
+            phase: Phase::Dispatch,
             board: Board::carve(sizes, arena),
             routing: Routing::carve(sizes, arena),
             dispatcher: Dispatcher::carve(sizes, arena),
@@ -85,6 +85,8 @@ impl<'w> Auto<'w> {
         self.board.penalties.start(&context.model);
         self.board.load(&context.model, &mut context.full, &[], 0);
         self.mover(context).settle_prices();
+        self.routing.noise = tuning::FIRST_NOISE;
+        self.phase = Phase::Route { cell: 0, progress: false, patience: 4 * context.model.horizon };
     }
 
     pub fn warm_start(&mut self, context: &mut Context<'w>, x: &[Pair]) {
@@ -92,21 +94,12 @@ impl<'w> Auto<'w> {
         self.begin_annealing(context);
     }
 
-    fn mover<'m>(&'m mut self, context: &'m mut Context<'w>) -> Mover<'m, 'w> {
-        let Context { model, random, .. } = context;
-        Mover {
-            model,
-            board: &mut self.board,
-            routing: &mut self.routing,
-            random,
-            hope: self.cooling.hope,
-        }
-    }
-
     /// Spends up to `budget` evaluations, fewer if it improves on the best, and returns how many.
     pub fn run(&mut self, context: &mut Context<'w>, budget: u32) -> u32 {
         match self.phase {
-            Phase::Route { cell, progress, rounds } => self.route(context, cell, progress, rounds),
+            Phase::Route { cell, progress, patience } => {
+                self.route(context, cell, progress, patience)
+            }
             Phase::Refine { left } => self.refine(context, left),
             Phase::Dispatch => self.dispatch(context),
             Phase::Anneal => return self.anneal(context, budget),
@@ -114,40 +107,39 @@ impl<'w> Auto<'w> {
         1
     }
 
-    fn route(&mut self, context: &mut Context<'w>, from: usize, progress: bool, rounds: u32) {
+    fn mover<'m>(&'m mut self, context: &'m mut Context<'w>) -> Mover<'m, 'w> {
+        let Context { model, random, .. } = context;
+        Mover { model, board: &mut self.board, routing: &mut self.routing, random }
+    }
+
+    fn route(&mut self, context: &mut Context<'w>, from: usize, progress: bool, patience: usize) {
         let balance = &*self.board.ledger.balance;
-        let Some(cell) = (from..balance.len()).find(|&cell| balance[cell] < 0) else {
-            let shape = context.model.shape;
-            self.phase = if progress && rounds < 4 * context.model.horizon as u32 {
-                Phase::Route { cell: 0, progress: false, rounds: rounds + 1 }
-            } else {
-                self.routing.noise = tuning::PRICE_NOISE;
-                self.cooling = Cooling::new(&context.model, &self.board, self.routing.prices);
-                Phase::Refine {
-                    left: (tuning::REFINE_MOVES * (shape.ducts * shape.products) as f32) as u32,
-                }
-            };
-            return;
+        self.phase = if let Some(cell) = (from..balance.len()).find(|&cell| balance[cell] < 0) {
+            let mut mover = self.mover(context);
+            let routed = mover.cover_cell(cell).and_then(|()| mover.rebalance(false)).is_some();
+            mover.conclude(routed);
+            Phase::Route { cell: cell + 1, progress: progress | routed, patience }
+        } else if progress && patience > 0 {
+            Phase::Route { cell: 0, progress: false, patience: patience - 1 }
+        } else {
+            self.measure_scales(context);
+            let choices = context.model.shape.ducts * context.model.shape.products;
+            Phase::Refine { left: (tuning::REFINE_MOVES * choices as f32) as u32 }
         };
-        let (node, product) = routing::cell_parts(&context.model, cell);
-        self.routing.noise = if progress || rounds > 0 { 0.05 } else { 0.0 };
-        let mut mover = self.mover(context);
-        let routed = mover.cover(node, product, 1).and_then(|()| mover.rebalance(false)).is_some();
-        mover.conclude(routed);
-        self.phase = Phase::Route { cell: cell + 1, progress: progress | routed, rounds };
     }
 
     fn refine(&mut self, context: &mut Context<'w>, left: u32) {
-        let heat = self.cooling.count_heat * tuning::REFINE_HEAT;
-        let mut mover = self.mover(context);
-        let balanced = mover.perturb_counts().and_then(|_| mover.rebalance(true)).is_some();
-        let accepted = balanced && mover.routing.estimate <= heat * mover.random.exponential();
-        mover.conclude(accepted);
-        self.phase = Phase::Refine { left: left.saturating_sub(1) };
-        if left == 0 {
+        let Some(left) = left.checked_sub(1) else {
             self.dispatcher.start(&context.model, &mut self.board.slots);
             self.phase = Phase::Dispatch;
-        }
+            return;
+        };
+        let heat = self.cooling.scales.batch_cost * tuning::REFINE_HEAT;
+        let mut mover = self.mover(context);
+        let balanced = mover.perturb_counts().and_then(|()| mover.rebalance(true)).is_some();
+        let accepted = balanced && mover.routing.estimate <= heat * mover.random.exponential();
+        mover.conclude(accepted);
+        self.phase = Phase::Refine { left };
     }
 
     fn dispatch(&mut self, context: &mut Context<'w>) {
@@ -158,54 +150,49 @@ impl<'w> Auto<'w> {
         }
     }
 
+    fn measure_scales(&mut self, context: &mut Context<'w>) {
+        let dearest_price = self.mover(context).settle_prices();
+        self.cooling = Cooling::new(Scales::measure(&context.model, &self.board, dearest_price));
+        (self.routing.noise, self.routing.hope) = (tuning::PRICE_NOISE, self.cooling.scales.hope);
+    }
+
     fn begin_annealing(&mut self, context: &mut Context<'w>) {
-        self.routing.noise = tuning::PRICE_NOISE;
-        self.mover(context).settle_prices();
-        self.cooling = Cooling::new(&context.model, &self.board, self.routing.prices);
-        self.cooling.begin_cycle(&mut self.board.penalties, &mut context.random);
+        self.measure_scales(context);
+        self.cooling.begin_cycle(&mut self.board, &mut context.random);
         self.phase = Phase::Anneal;
     }
 
     fn anneal(&mut self, context: &mut Context<'w>, budget: u32) -> u32 {
         let Self { board, routing, cooling, .. } = self;
         let Context { model, best, random, .. } = context;
-        let mut mover = Mover { model, board, routing, random, hope: cooling.hope };
+        let (mut mover, heat) = (Mover { model, board, routing, random }, cooling.heat());
         let (mut spent, budget) = (0, budget.min(cooling.moves_left));
         while spent < budget {
             spent += 1;
-            if !mover.propose(cooling.heat, cooling.count_heat) {
-                mover.board.roll_back(model);
-                continue;
-            }
-
-            cooling.met_valid |= mover.board.score.penalty == 0;
-            if best.offer(mover.board.slots.x, mover.board.score) {
-                break;
+            if mover.try_move(heat, cooling.overwrite) {
+                cooling.rerouted |= mover.board.rerouted;
+                cooling.met_valid |= mover.board.score.penalty == 0;
+                if best.offer(mover.board.slots.x, mover.board.score) {
+                    break;
+                }
             }
         }
         cooling.moves_left -= spent;
         if cooling.moves_left == 0 {
-            board.penalties.learn(model, &board.ledger);
-        }
-        if cooling.moves_left == 0 && !cooling.cool(&mut board.penalties, board.score, best.score) {
-            if best.score.penalty == 0 && random.chance(tuning::RETURN_TO_BEST) {
-                board.load(model, &mut context.full, best.x, context.kept_until);
-            }
-            cooling.begin_cycle(&mut board.penalties, random);
+            self.end_stage(context);
         }
         spent
     }
-}
 
-impl Mover<'_, '_> {
-    /// Keeps or discards a change of counts that gets no slots.
-    fn conclude(&mut self, keep: bool) {
-        if keep {
-            self.settle();
-        } else {
-            self.withdraw();
-            self.routing.transfers.clear();
-            self.board.roll_back(self.model);
+    fn end_stage(&mut self, context: &mut Context<'w>) {
+        let Context { model, full, best, random, kept_until } = context;
+        self.board.penalties.learn(model, &self.board.ledger);
+        if self.cooling.next_stage(&mut self.board, best.score) {
+            return;
         }
+        if best.score.penalty == 0 && random.chance(tuning::RETURN_TO_BEST) {
+            self.board.load(model, full, best.x, *kept_until);
+        }
+        self.cooling.begin_cycle(&mut self.board, random);
     }
 }

@@ -6,7 +6,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::draft::{List, RowChange};
+use super::draft::RowChange;
+use super::list::List;
 use super::{real, tuning};
 use crate::arena::Arena;
 use crate::bits::ones;
@@ -142,16 +143,6 @@ impl<'w> Penalties<'w> {
     #[inline(always)]
     pub fn of_faults(&self, faults: i64) -> f32 {
         real(faults) * (1.0 + self.fault_stress) * self.rates.fault
-    }
-
-    /// Roughly the most that changing one product's counts could save in penalties.
-    pub fn of_product(&self, model: &Model<'_>, product: usize) -> f32 {
-        let charges = self.short_rows.iter().map(|&row| {
-            self.charge(row) * i64::from(model.rows[usize::from(row)].products >> product & 1)
-        });
-        self.of_charge(charges.sum())
-            + real(self.deficit) * self.rates.deficit
-            + self.of_faults(self.faults)
     }
 
     /// Stresses what is broken now, and lets the rest fade.

@@ -1,7 +1,7 @@
 //! Gives slots to a change of counts.
 
-use super::Mover;
 use super::draft::Attempt;
+use super::moves::Mover;
 use super::slots::Load;
 use super::tuning;
 use crate::bits;
@@ -9,7 +9,7 @@ use crate::model::Link;
 
 /// A slot emptied by this move: its pipe and its index.
 type Gap = (u16, u16);
-const MAX_GAPS: usize = 24;
+const MAX_GAPS: usize = 64;
 
 /// How a gap is closed.
 #[derive(Clone, Copy, PartialEq)]
@@ -98,7 +98,7 @@ impl Mover<'_, '_> {
         let (model, slots) = (self.model, &self.board.slots);
         let all = usize::from(link.slots);
         let last = slots.busy_before(link, all);
-        let idle = |index: usize| slots.holding(model, link, Load::IDLE, index);
+        let idle = |index: usize| slots.idle(link, index);
         let tail = last.map_or(0, |last| last + 1);
         let from = match wanted {
             Some(wanted) => {
@@ -110,9 +110,7 @@ impl Mover<'_, '_> {
         let free = bits::next_one(idle, from, all).or_else(|| bits::last_one(idle, all))?;
         let mut slot = free;
         if let Some(wanted) = wanted.filter(|&wanted| hurry && wanted < free) {
-            let other = |index: usize| {
-                slots.open(link.pipe.into(), index) & !slots.holding(model, link, load, index)
-            };
+            let other = |index: usize| slots.not_holding(model, link, load, index);
             slot = bits::last_one(other, wanted + 1).unwrap_or(free);
         }
         if model.is_linefill() && free >= tail && slots.standing(link, free) != load.product() {

@@ -5,14 +5,14 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Mover;
-use super::draft::{Attempt, List};
-use super::tuning;
+use super::draft::Attempt;
+use super::list::List;
+use super::moves::Mover;
+use super::{real, tuning};
 use crate::arena::Arena;
 use crate::bits::ones;
-use crate::model::{FROM, Link, Model, Sizes, TO};
+use crate::model::{FROM, Link, NONE, Port, Sizes, TO};
 
-const MAX_TRANSFERS: usize = 20;
 /// The price where a product cannot be had.
 const UNREACHABLE: f32 = 1e30;
 
@@ -33,26 +33,29 @@ pub(super) struct Routing<'w> {
     /// The net batches that the change adds to each pipe.
     added: &'w mut [i16],
     /// What one more unit of a product costs at a node, as last seen.
-    pub prices: &'w mut [f32],
+    prices: &'w mut [f32],
     /// How far choices may stray from the cheapest.
     pub noise: f32,
+    /// What a change might save besides Eq. 3 and penalties.
+    pub hope: f32,
 }
 
 impl<'w> Routing<'w> {
     pub fn carve(sizes: &Sizes, arena: &mut Arena<'w>) -> Self {
         Self {
             prices: arena.take(sizes.cells()),
-            transfers: List::carve(MAX_TRANSFERS, arena),
+            transfers: List::carve(12 + sizes.nodes, arena),
             added: arena.take(sizes.shape.ducts),
             estimate: 0.0,
             noise: 0.0,
+            hope: 0.0,
         }
     }
 }
 
 impl Mover<'_, '_> {
-    /// Sets every price from the present counts.
-    pub fn settle_prices(&mut self) {
+    /// Sets every price from the present counts, and returns the highest.
+    pub fn settle_prices(&mut self) -> f32 {
         let model = self.model;
         for (cell, price) in self.routing.prices.iter_mut().enumerate() {
             let at_hand = model.cells[cell].stocked == 0 || model.cells[cell].balance > 0;
@@ -69,6 +72,7 @@ impl Mover<'_, '_> {
                 }
             }
         }
+        self.routing.prices.iter().copied().filter(|&price| price < UNREACHABLE).fold(0.0, f32::max)
     }
 
     /// The price of a unit of a product brought through a duct.
@@ -76,7 +80,7 @@ impl Mover<'_, '_> {
     fn price_by(&self, link: &Link, product: usize) -> f32 {
         let pipe = &self.board.slots.pipes[usize::from(link.pipe)];
         // The 1 keeps routes short where delay is free.
-        let batch = super::real(link.delay as i64) * f32::from(pipe.first + pipe.used + 1) + 1.0;
+        let batch = real(link.delay as i64) * f32::from(pipe.first + pipe.used + 1) + 1.0;
         let from = self.model.cell(link.ends[FROM], product);
         let spare = self.board.ledger.balance[from] >= link.volume;
         batch / link.volume as f32 + if spare { 0.0 } else { self.routing.prices[from] }
@@ -86,6 +90,10 @@ impl Mover<'_, '_> {
     pub fn transfer(&mut self, duct: usize, product: usize, batches: i32) -> Attempt {
         let model = self.model;
         let link = &model.links[duct];
+        // What can fail comes first, so that `withdraw` only meets transfers that were made whole.
+        for node in link.ends {
+            self.board.shift_balance(model, node, product, 0)?;
+        }
         self.routing.transfers.push(Transfer {
             duct: duct as u16,
             product: product as u16,
@@ -99,34 +107,38 @@ impl Mover<'_, '_> {
             added * (2 * if added > 0 { packed } else { pipe.end.into() } + added + 1) / 2
         };
         let change = ends(i32::from(*added) + batches) - ends((*added).into());
-        self.routing.estimate += super::real(link.delay as i64) * change as f32;
+        self.routing.estimate += real(link.delay as i64) * change as f32;
         *added += batches as i16;
-        self.board.slots.tally(model, duct, product, batches as i16);
-        let from =
-            self.board.shift_balance(model, link.ends[FROM], product, -link.volume * batches);
-        self.board.shift_balance(model, link.ends[TO], product, link.volume * batches).and(from)
+        self.book(duct, product, batches as i16);
+        Some(())
+    }
+
+    #[inline(always)]
+    fn book(&mut self, duct: usize, product: usize, batches: i16) {
+        let (model, link) = (self.model, &self.model.links[duct]);
+        self.board.slots.tally(model, duct, product, batches);
+        for (end, sign) in [(FROM, -1), (TO, 1)] {
+            let cell = model.cell(link.ends[end], product);
+            self.board.ledger.balance[cell] +=
+                sign * link.volume * i32::from(batches) * i32::from(model.cells[cell].stocked);
+        }
     }
 
     /// Takes the change in hand out of the counts and balances. The list of transfers stays.
     pub fn withdraw(&mut self) {
-        let model = self.model;
-        for transfer in self.routing.transfers.iter() {
-            let (duct, product) = (usize::from(transfer.duct), usize::from(transfer.product));
-            let link = &model.links[duct];
-            self.routing.added[usize::from(link.pipe)] = 0;
-            self.board.slots.tally(model, duct, product, -transfer.batches);
-            for (end, sign) in [(FROM, 1), (TO, -1)] {
-                let cell = model.cell(link.ends[end], product);
-                let batches =
-                    sign * i32::from(transfer.batches) * i32::from(model.cells[cell].stocked);
-                self.board.ledger.balance[cell] += link.volume * batches;
-            }
+        for index in 0..self.routing.transfers.len() {
+            let Transfer { duct, product, batches } = self.routing.transfers[index];
+            self.routing.added[usize::from(self.model.links[usize::from(duct)].pipe)] = 0;
+            self.book(duct.into(), product.into(), -batches);
         }
         self.routing.estimate = 0.0;
     }
 
-    /// Leaves the change in hand in the counts for good, as if every pipe were packed early.
-    pub fn settle(&mut self) {
+    /// Keeps or discards a change that gets no slots. A kept one counts as packed early.
+    pub fn conclude(&mut self, keep: bool) {
+        if !keep {
+            self.withdraw();
+        }
         while let Some(transfer) = self.routing.transfers.pop() {
             let pipe = usize::from(self.model.links[usize::from(transfer.duct)].pipe);
             self.routing.added[pipe] = 0;
@@ -171,8 +183,14 @@ impl Mover<'_, '_> {
         })
     }
 
+    /// Starts a change that brings one more batch to a cell.
+    pub fn cover_cell(&mut self, cell: usize) -> Attempt {
+        let products = self.model.shape.products;
+        self.cover((cell / products) as u16, cell % products, 1)
+    }
+
     /// Brings up to `lack` more of a product to a node, or sends less of it on.
-    pub fn cover(&mut self, node: u16, product: usize, lack: i32) -> Attempt {
+    fn cover(&mut self, node: u16, product: usize, lack: i32) -> Attempt {
         let model = self.model;
         let (mut cheapest, mut choice) = (UNREACHABLE, None);
         let mut price = UNREACHABLE;
@@ -217,11 +235,8 @@ impl Mover<'_, '_> {
         let pipe = &self.board.slots.pipes[usize::from(link.pipe)];
         let mut room = i32::from(pipe.open - pipe.used);
         if room == 0 {
-            let direction = if link.partner != crate::model::NONE && self.random.coin() {
-                link.partner.into()
-            } else {
-                duct
-            };
+            let direction =
+                if link.partner != NONE && self.random.coin() { link.partner.into() } else { duct };
             let others = (0..model.shape.products).fold(0, |others, other| {
                 let held = self.board.slots.count(model, direction, other) > 0
                     && (direction, other) != (duct, product);
@@ -250,12 +265,7 @@ impl Mover<'_, '_> {
 
     /// One of the ducts that has a batch of the product no larger than `most`.
     #[inline(always)]
-    fn pick_droppable(
-        &mut self,
-        ports: &[crate::model::Port],
-        product: usize,
-        most: i32,
-    ) -> Option<usize> {
+    fn pick_droppable(&mut self, ports: &[Port], product: usize, most: i32) -> Option<usize> {
         let start = if ports.len() > 64 { self.random.below(ports.len() - 63) } else { 0 };
         let ports = &ports[start..];
         let fit = ports.iter().take(64).enumerate().fold(0, |fit, (index, port)| {
@@ -273,8 +283,4 @@ impl Mover<'_, '_> {
 #[inline(always)]
 fn batches_for(volume: i32, link: &Link) -> i32 {
     (volume + link.volume - 1) / link.volume
-}
-
-pub(super) fn cell_parts(model: &Model<'_>, cell: usize) -> (u16, usize) {
-    ((cell / model.shape.products) as u16, cell % model.shape.products)
 }

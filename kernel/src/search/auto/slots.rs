@@ -113,6 +113,13 @@ impl<'w> Slots<'w> {
         self.loads[link.first_slot as usize + slot]
     }
 
+    #[inline(always)]
+    pub fn at_or_idle(&self, link: &Link, slot: usize) -> Load {
+        let load =
+            self.loads.get(link.first_slot as usize + slot).filter(|_| slot < link.slots.into());
+        load.copied().unwrap_or(Load::IDLE)
+    }
+
     /// Replaces a slot's load, and returns the old one. The counts are left to [`Slots::tally`].
     #[inline(always)]
     pub fn write(&mut self, model: &Model<'_>, link: &Link, slot: usize, new: Load) -> Load {
@@ -152,13 +159,19 @@ impl<'w> Slots<'w> {
     }
 
     #[inline(always)]
-    pub fn open(&self, pipe: usize, index: usize) -> u64 {
-        self.open[pipe * self.blocks + index]
+    pub fn open(&self, link: &Link, index: usize) -> u64 {
+        self.open[usize::from(link.pipe) * self.blocks + index]
+    }
+
+    /// Word `index` of the open slots that are idle.
+    #[inline(always)]
+    pub fn idle(&self, link: &Link, index: usize) -> u64 {
+        self.open(link, index) & !self.busy(link.pipe.into(), index)
     }
 
     #[inline(always)]
     pub fn is_open(&self, link: &Link, slot: usize) -> bool {
-        slot < link.slots.into() && self.open(link.pipe.into(), slot / 64) >> (slot % 64) & 1 == 1
+        slot < link.slots.into() && self.open(link, slot / 64) >> (slot % 64) & 1 == 1
     }
 
     /// Word `index` of the open slots that hold `load`.
@@ -166,7 +179,12 @@ impl<'w> Slots<'w> {
     pub fn holding(&self, model: &Model<'_>, link: &Link, load: Load, index: usize) -> u64 {
         let pipe = usize::from(link.pipe);
         let pumping = join(self.x[model.shape.first_pair(load.duct(link), load.product()) + index]);
-        self.open(pipe, index) & if load.is_idle() { !self.busy(pipe, index) } else { pumping }
+        self.open(link, index) & if load.is_idle() { !self.busy(pipe, index) } else { pumping }
+    }
+
+    #[inline(always)]
+    pub fn not_holding(&self, model: &Model<'_>, link: &Link, load: Load, index: usize) -> u64 {
+        self.open(link, index) & !self.holding(model, link, load, index)
     }
 
     /// The last batch before a slot, kept or not.
