@@ -1,6 +1,9 @@
 //! Arguments that several subcommands share.
 
-use std::path::{Path, PathBuf};
+use std::{
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -22,18 +25,23 @@ pub struct InstanceArgs {
 
 impl InstanceArgs {
     pub fn load(&self) -> Result<Instance> {
-        let mut instance = Instance::load(&self.instance)?;
-        if let Some(path) = &self.demand {
-            instance = instance.load_demands(path)?;
-        }
-        terminal::warn(instance.warnings());
-        Ok(instance)
+        load_instance(&self.instance, self.demand.as_deref())
     }
 
     /// The files that no output may replace.
     pub fn paths(&self) -> Vec<&Path> {
         std::iter::once(&*self.instance).chain(self.demand.as_deref()).collect()
     }
+}
+
+/// Reads an instance and any sheet of demands for it, and prints their warnings.
+pub fn load_instance(path: &Path, demands: Option<&Path>) -> Result<Instance> {
+    let mut instance = Instance::load(path)?;
+    if let Some(path) = demands {
+        instance = instance.load_demands(path)?;
+    }
+    terminal::warn(instance.warnings());
+    Ok(instance)
 }
 
 /// Writes `text` to the file, or to standard output if there is none or it is `-`.
@@ -60,4 +68,9 @@ pub fn up_to(most: f32) -> impl Fn(&str) -> Result<f32, String> + Clone {
         let number = text.parse().ok().filter(|number| (0.0..=most).contains(number));
         number.ok_or_else(|| format!("expected a number from 0 to {most}"))
     }
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|number| Duration::try_from_secs_f64(number).ok());
+    duration.ok_or("expected a number of seconds, 0 or more")
 }

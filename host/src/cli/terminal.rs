@@ -9,6 +9,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use unicode_width::UnicodeWidthStr;
 
 use crate::{Error, Progress, Result};
@@ -67,6 +68,15 @@ pub fn cancel_on_interrupt() -> Arc<AtomicBool> {
         }
     });
     flag
+}
+
+/// A bar on standard error, if that is a terminal. Dropping it erases it.
+pub fn progress_bar(runs: usize) -> ProgressBar {
+    let template = "{wide_bar} {pos}/{len} runs, {elapsed} gone, about {eta} left (Ctrl-C stops)";
+    let style = ProgressStyle::with_template(template).expect("the template is well formed");
+    let bar = ProgressBar::new(runs as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+    bar.enable_steady_tick(Duration::from_millis(500));
+    bar
 }
 
 /// One line on standard error that rewrites itself, if that is a terminal. Dropping it erases it.

@@ -1,1 +1,20 @@
-//! Many runs of many methods, and their statistics.
+//! The paper's experiment: many seeded runs kept in a folder, and their statistics.
+
+mod best_known;
+mod folder;
+mod journal;
+mod page;
+mod reference;
+mod results;
+mod run;
+mod runner;
+mod settings;
+mod statistics;
+mod stored;
+mod tables;
+
+pub use best_known::BestKnown;
+pub use folder::Folder;
+pub use results::Results;
+pub use runner::Experiment;
+pub use settings::method_name;

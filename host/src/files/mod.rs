@@ -1,9 +1,11 @@
 //! The one way in and the one way out for files.
 
 mod output;
+mod sheet;
 mod text;
 
 pub use output::{Output, same_file};
+pub use sheet::{sheet, text_cell};
 pub use text::{MEGABYTE, read_text, tidy};
 
 /// Whether the path is `-`, which stands for standard input or output.

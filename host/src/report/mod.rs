@@ -1,1 +1,5 @@
-//! Pictures of plans.
+//! Pages, pictures and sheets for people to read.
+
+mod drawing;
+
+pub use drawing::*;
