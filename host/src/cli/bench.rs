@@ -58,7 +58,7 @@ struct Design {
     /// Use these seeds, such as 26-50, to share an experiment between machines
     #[arg(long, value_name = "FIRST-LAST", value_parser = seeds, conflicts_with = "runs")]
     seeds: Option<RangeInclusive<u64>>,
-    /// The paper's experiment: bde and dde, Table III and 100 runs, unless other flags say otherwise
+    /// The paper's experiment: bde and dde, Table III and 100 runs; other flags take precedence
     #[arg(long)]
     paper: bool,
     /// End each run after this many evaluations [default: the method's own budget]

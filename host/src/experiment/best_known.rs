@@ -95,6 +95,9 @@ fn entries(
         let bound =
             if status.eq_ignore_ascii_case("optimal") { Some(cost) } else { number(bound)? };
         let name = identity(name);
+        if name.is_empty() {
+            return Err(Error::new("this row has a cost but no instance").on_line(line));
+        }
         if entries.iter().any(|(known, listed)| *known == name && listed.cost != cost) {
             return Err(Error::new(format!("{} has two costs", quoted(&name))).on_line(line));
         }
@@ -126,7 +129,7 @@ mod tests {
 
     #[test]
     fn what_could_be_misread_is_refused_at_its_line() {
-        for rows in ["B,1\nA,1,200", "B,1\nA,\"1,200\"", "A,1\nA,2", "B,1\nA,many"] {
+        for rows in ["B,1\nA,1,200", "B,1\nA,\"1,200\"", "A,1\nA,2", "B,1\nA,many", "B,1\n,2"] {
             let error = read(&format!("instance,cost\n{rows}"), "").err().unwrap();
             assert_eq!(error.line(), Some(3), "{rows}");
         }

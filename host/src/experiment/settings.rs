@@ -103,6 +103,7 @@ impl Settings {
     pub fn join(&mut self, other: &Self) -> Result<()> {
         check_same("the version of polyduct", Some(&self.polyduct), Some(&other.polyduct))?;
         check_same("--evaluations", self.evaluations, other.evaluations)?;
+        // JSON need not give back the last bit of a double.
         let [ours, theirs] =
             [self.time_limit, other.time_limit].map(|limit| limit.map(|limit| limit as f32));
         check_same("--time-limit", ours, theirs)?;

@@ -57,8 +57,8 @@ fn pictures(results: &Results) -> Markup {
             h2 { "Spread, convergence and speed" }
             p.note {
                 "Boxes span the quartiles of the valid runs, with a line at the median; whiskers \
-                 reach 1.5 box lengths at most. A convergence curve is the median run, and its band \
-                 the middle half of the runs; it begins when most runs have a valid plan."
+                 reach 1.5 box lengths at most. A convergence curve is the median run, and its \
+                 band the middle half; it begins when most runs have a valid plan."
             }
             @for case in &results.cases {
                 div.card {
@@ -81,7 +81,7 @@ fn tests(results: &Results) -> Markup {
     html! {
         section {
             h2 { "Shapiro–Wilk test" }
-            p.note { "Whether the costs of the valid runs are normally distributed, at the 5% level." }
+            p.note { "Whether the valid runs' costs are normally distributed, at the 5% level." }
             (tables::normality(results))
         }
         @if results.settings.methods.len() > 1 {

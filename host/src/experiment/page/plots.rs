@@ -8,7 +8,7 @@ use crate::{
         run::Run,
         statistics::Sample,
     },
-    report::{Axis, Plot, compact, duration, line, path, px, rect, svg, text},
+    report::{Axis, Block, Plot, compact, duration, line, path, px, rect, tag, text},
 };
 
 const SIZE: [f64; 2] = [350.0, 240.0];
@@ -45,7 +45,7 @@ pub fn legend(case: &Case) -> Markup {
 }
 
 fn figure(title: &str, contents: Markup) -> Markup {
-    html! { figure { figcaption { (title) } (svg(SIZE, title, contents)) } }
+    Block { size: SIZE, contents }.figure(title)
 }
 
 fn frame(x: Axis, y: Axis, left: f64) -> Plot {
@@ -66,7 +66,7 @@ pub fn boxes(case: &Case) -> Markup {
         @for (row, series) in case.series.iter().enumerate() {
             @let y = plot.y.at((rows - row) as f64 - 0.5);
             @if let Some(costs) = series.costs() { (one_box(&costs, &plot.x, y, stroke(series).0)) }
-            @else { text.faint x=(px(reference + 8.0)) y=(px(y + 4.0)) { "no valid run" } }
+            @else { (tag("no valid run", [reference + 48.0, y])) }
         }
     };
     figure("Final cost", contents)
@@ -119,7 +119,8 @@ pub fn convergence(case: &Case) -> Markup {
                 let plot = &plot;
                 stages.iter().map(move |(evaluations, gaps)| plot.at(*evaluations, gaps[index]))
             };
-            path d=(path(quartile(0).chain(quartile(2).rev()))) fill=(stroke(series).0) opacity="0.14" {}
+            @let band = path(quartile(0).chain(quartile(2).rev()));
+            path d=(band) fill=(stroke(series).0) opacity="0.14" {}
             (curve(series, quartile(1)))
         }
     };

@@ -2,7 +2,10 @@
 
 use maud::{Markup, html};
 
-use super::{compact, line, px, text};
+use super::{
+    compact, line, px, text,
+    wording::{decimal, prefixed},
+};
 
 /// Maps values to coordinates.
 pub struct Axis {
@@ -17,7 +20,12 @@ pub struct Axis {
 
 impl Axis {
     fn new(low: f64, high: f64, warp: fn(f64) -> f64, ticks: impl Iterator<Item = f64>) -> Self {
-        let ticks = ticks.map(|tick| (tick, compact(tick))).collect();
+        let ticks: Vec<f64> = ticks.collect();
+        // All labels of an axis have a prefix, or none has.
+        let is_round = |&tick: &f64| tick == 0.0 || prefixed(tick).is_some();
+        let label =
+            if high >= 1e4 && ticks.iter().all(is_round) { compact } else { |t| decimal(t, 4) };
+        let ticks = ticks.into_iter().map(|tick| (tick, label(tick))).collect();
         Self { low, high, warp, start: 0.0, end: 1.0, ticks }
     }
 

@@ -7,9 +7,9 @@ mod wording;
 
 pub use axis::{Axis, Plot};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-pub use shapes::{line, path, px, rect, svg};
+pub use shapes::{Block, line, path, px, rect, tag};
 pub use table::{Column, Table};
-pub use wording::{compact, duration, text};
+pub use wording::{compact, duration, fit, text, text_width};
 
 pub const CHART_STYLE: &str = include_str!("chart.css");
 const PAGE_STYLE: &str = include_str!("page.css");

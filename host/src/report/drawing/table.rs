@@ -71,10 +71,14 @@ impl Render for Table {
         let class = |column: &Column| column.is_number().then_some("number");
         html! {
             div.scroll { table {
-                thead { tr { @for column in &self.columns { th class=[class(column)] { (column.heading()) } } } }
+                thead { tr {
+                    @for column in &self.columns { th class=[class(column)] { (column.heading()) } }
+                } }
                 @for group in &self.groups {
                     tbody { @for row in group {
-                        tr { @for (column, cell) in self.columns.iter().zip(row) { td class=[class(column)] { (cell) } } }
+                        tr { @for (column, cell) in self.columns.iter().zip(row) {
+                            td class=[class(column)] { (cell) }
+                        } }
                     } }
                 }
             } }

@@ -1,0 +1,252 @@
+//! The Gantt chart: ducts by hours, in strips of a week where one would be too dense.
+
+use std::ops::Range;
+
+use maud::{Markup, html};
+
+use super::{
+    Block, Scene, line,
+    palette::{fill, has_pattern},
+    px, rect, text, text_width,
+    timeline::{Label, Layout, Timeline, WIDTH, badges, rows_per_chart},
+    windows,
+};
+use crate::{Amount, Instance, check::Run, words::counted};
+
+/// What one row shows, over the whole horizon.
+#[derive(Default)]
+struct Lane {
+    runs: Vec<Run>,
+    outages: Vec<Range<u16>>,
+    tariffs: Vec<(Range<u16>, Amount)>,
+    /// Its tariffs apply to the rows below it, and it shows their prices.
+    is_tariff_scale: bool,
+    /// Each violation's number, and its hours; a stock's has no length.
+    violations: Vec<(usize, Range<u16>)>,
+}
+
+pub fn strips(scene: &Scene) -> Vec<Block> {
+    let instance = scene.instance;
+    let (labels, lanes): (Vec<Label>, Vec<Lane>) = lanes(scene).into_iter().unzip();
+    let (horizon, span) = (instance.horizon.max(1), strip_hours(instance));
+    let layout = Layout::new(&labels, span);
+    let everywhere = windows::tariffs(instance, None);
+
+    let starts = (0..horizon).step_by(span.into());
+    let periods: Vec<Range<u16>> = starts.map(|start| start..(start + span).min(horizon)).collect();
+    let is_idle = |hours: &Range<u16>| span < horizon && lanes.iter().all(|l| l.is_idle(hours));
+    let mut strips = Vec::new();
+    for alike in periods.chunk_by(|a, b| is_idle(a) && is_idle(b)) {
+        let hours = alike[0].start..alike[alike.len() - 1].end;
+        if is_idle(&hours) {
+            strips.push(note(&format!("Nothing is pumped in {}.", words(&hours))));
+            continue;
+        }
+        let rows = labels.iter().cloned().zip(&lanes);
+        let (labels, shown): (Vec<Label>, Vec<&Lane>) =
+            rows.filter(|(_, lane)| hours.start == 0 || lane.matters_in(&hours)).unzip();
+        let per_chart = rows_per_chart(labels.len());
+        for (labels, lanes) in labels.chunks(per_chart).zip(shown.chunks(per_chart)) {
+            let timeline = Timeline::new(layout, labels, hours.clone());
+            strips.push(Strip { scene, timeline }.draw(lanes, &everywhere));
+        }
+        if shown.len() < lanes.len() {
+            strips.push(note(&format!("The other ducts are idle in {}.", words(&hours))));
+        }
+    }
+    strips
+}
+
+/// The hours in a strip: few enough for a short batch to show its colour or, where colours
+/// repeat, its label.
+fn strip_hours(instance: &Instance) -> u16 {
+    let (most_in_one, in_each) =
+        if has_pattern(instance.products().saturating_sub(1)) { (64, 48) } else { (200, 168) };
+    let shortest = instance.ducts.iter().map(|duct| duct.hours).min().unwrap_or(1);
+    if instance.horizon / shortest <= most_in_one {
+        instance.horizon.max(1)
+    } else {
+        in_each * shortest
+    }
+}
+
+fn note(sentence: &str) -> Block {
+    Block { size: [WIDTH, 24.0], contents: html! { text.faint x="4" y="11" { (sentence) } } }
+}
+
+/// The tariffs on all ducts, then each duct, then each node that breaks a rule.
+fn lanes(scene: &Scene) -> Vec<(Label, Lane)> {
+    let instance = scene.instance;
+    let mut ducts: Vec<(Label, Lane)> =
+        (0..instance.ducts.len() as u16).map(|d| duct_lane(scene, d)).collect();
+    for run in &scene.verdict.runs {
+        ducts[usize::from(run.batch.duct)].1.runs.push(*run);
+    }
+    let node_lane = |name: &String| ([name.clone(), "stock".into()], Lane::default());
+    let mut nodes: Vec<(Label, Lane)> = instance.node_names().iter().map(node_lane).collect();
+    for (number, violation) in scene.violations() {
+        let hour = violation.hour.min(instance.horizon.into()) as u16;
+        if let Some(duct) = violation.duct.as_ref().and_then(|name| instance.duct_names.get(name)) {
+            let end = hour.saturating_add(instance.ducts[usize::from(duct)].hours);
+            ducts[usize::from(duct)].1.violations.push((number, hour..end));
+        } else if let Some(node) = violation.node.as_ref().and_then(|n| instance.node_names.get(n))
+        {
+            nodes[usize::from(node)].1.violations.push((number, hour..hour));
+        }
+    }
+    nodes.retain(|(_, lane)| !lane.violations.is_empty());
+    let tariffs = windows::tariffs(instance, None);
+    let scale = (!tariffs.is_empty()).then(|| {
+        let lane = Lane { tariffs, is_tariff_scale: true, ..Lane::default() };
+        (["tariff".into(), "per hour".into()], lane)
+    });
+    scale.into_iter().chain(ducts).chain(nodes).collect()
+}
+
+fn duct_lane(scene: &Scene, duct: u16) -> (Label, Lane) {
+    let instance = scene.instance;
+    let ends = &instance.ducts[usize::from(duct)];
+    let [from, to] = [ends.from, ends.to].map(|node| instance.node_names.raw(node));
+    let (outages, tariffs) =
+        (windows::outages(instance, duct), windows::tariffs(instance, Some(duct)));
+    let label = [instance.duct_names.raw(duct).into(), format!("{from} → {to}")];
+    (label, Lane { outages, tariffs, ..Lane::default() })
+}
+
+impl Lane {
+    fn matters_in(&self, hours: &Range<u16>) -> bool {
+        let is_closed = self.outages.iter().any(|at| at.start < hours.end && at.end > hours.start);
+        self.is_tariff_scale || is_closed || !self.is_idle(hours)
+    }
+
+    fn is_idle(&self, hours: &Range<u16>) -> bool {
+        !self.runs.iter().any(|run| run.start < hours.end && run.end > hours.start)
+            && !self.violations.iter().any(|(_, at)| (hours.start..=hours.end).contains(&at.start))
+    }
+}
+
+struct Strip<'a> {
+    scene: &'a Scene<'a>,
+    timeline: Timeline<'a>,
+}
+
+impl Strip<'_> {
+    fn draw(&self, lanes: &[&Lane], everywhere: &[(Range<u16>, Amount)]) -> Block {
+        let all_rows = [0, lanes.len()].map(|row| self.timeline.row(row)[0]);
+        self.timeline.frame(html! {
+            (self.tariffs(everywhere, all_rows))
+            @for (row, lane) in lanes.iter().enumerate() {
+                @if lane.is_tariff_scale { (self.prices(lane, row)) }
+                @else { (self.tariffs(&lane.tariffs, self.timeline.row(row))) }
+                (self.outages(lane, row))
+                (self.batches(&lane.runs, row))
+            }
+            @for (row, lane) in lanes.iter().enumerate() { (self.violations(lane, row)) }
+        })
+    }
+
+    fn tariffs(&self, tariffs: &[(Range<u16>, Amount)], y: [f64; 2]) -> Markup {
+        html! {
+            @for (hours, price) in tariffs {
+                @if let Some(x) = self.timeline.across(hours) {
+                    g {
+                        title { "tariff of " (price) " an hour, " (words(hours)) }
+                        (rect("tariff", x, y))
+                    }
+                }
+            }
+        }
+    }
+
+    fn prices(&self, lane: &Lane, row: usize) -> Markup {
+        let y = px(self.timeline.middle(row) + 3.8);
+        html! {
+            @for (hours, price) in &lane.tariffs {
+                @let fits = |x: &[f64; 2]| text_width(&price.to_string()) <= x[1] - x[0];
+                @if let Some([left, right]) = self.timeline.across(hours).filter(fits) {
+                    text.middle x=(px((left + right) / 2.0)) y=(y) { (price) }
+                }
+            }
+        }
+    }
+
+    fn outages(&self, lane: &Lane, row: usize) -> Markup {
+        html! {
+            @for hours in &lane.outages {
+                @if let Some(x) = self.timeline.across(hours) {
+                    g {
+                        title { "closed, " (words(hours)) }
+                        (rect("closed", x, self.timeline.row(row)))
+                    }
+                }
+            }
+        }
+    }
+
+    /// Neighbouring batches of a product make one bar. Batches in one slot share its height.
+    fn batches(&self, runs: &[Run], row: usize) -> Markup {
+        let [top, bottom] = self.timeline.bar(row);
+        let (shared, alone): (Vec<&[Run]>, Vec<&[Run]>) =
+            runs.chunk_by(|a, b| a.start == b.start).partition(|slot| slot.len() > 1);
+        let continues = |a: &Run, b: &Run| a.end == b.start && a.batch.product == b.batch.product;
+        html! {
+            @for train in alone.concat().chunk_by(continues) { (self.train(train, [top, bottom])) }
+            @for slot in shared {
+                @let edge = |index: usize| top + (bottom - top) * index as f64 / slot.len() as f64;
+                @for (index, run) in slot.iter().enumerate() {
+                    (self.train(&[*run], [edge(index), edge(index + 1)]))
+                }
+            }
+        }
+    }
+
+    fn train(&self, runs: &[Run], y: [f64; 2]) -> Markup {
+        let (first, timeline) = (runs[0], &self.timeline);
+        let (product, hours) = (first.batch.product, first.start..runs[runs.len() - 1].end);
+        let Some(x) = timeline.across(&hours) else { return html! {} };
+        let name = |product| text(self.scene.instance.product_names.raw(product));
+        let pushes_another = first.delivers != product;
+        let band = timeline.across(&(first.start..first.end)).filter(|_| pushes_another);
+        let tick = (y[1] - y[0]) / 4.5;
+        // In a thin bar, marks between the batches would run into the label.
+        let has_joints = y[1] - y[0] >= 15.0;
+        let joints = runs[1..].iter().map(|run| timeline.x.at(run.start.into()));
+        html! {
+            g fill=(fill(product)) {
+                title {
+                    (counted(runs.len(), "batch", "batches")) " of " (name(product))
+                    ", " (words(&hours))
+                    @if pushes_another { "; it pushes out " (name(first.delivers)) }
+                }
+                (rect("bar", x, y))
+                @for at in joints.filter(|&at| has_joints && x[0] < at && at < x[1]) {
+                    (line("joint", [at, y[0]], [at, y[0] + tick]))
+                }
+                @if let Some(x) = band {
+                    g fill=(fill(first.delivers)) { (rect("bar", x, [y[1] - tick, y[1]])) }
+                }
+                (self.scene.palette.label(product, x, y))
+            }
+        }
+    }
+
+    fn violations(&self, lane: &Lane, row: usize) -> Markup {
+        let Timeline { hours: shown, x, .. } = &self.timeline;
+        let is_last = shown.end >= self.scene.instance.horizon;
+        let here = lane
+            .violations
+            .iter()
+            .filter(|(_, at)| at.start >= shown.start && (at.start < shown.end || is_last));
+        let marks: Vec<_> = here.map(|(number, at)| (*number, x.at(at.start.into()))).collect();
+        html! {
+            @for x in lane.violations.iter().filter_map(|(_, at)| self.timeline.across(at)) {
+                (rect("broken", x, self.timeline.bar(row)))
+            }
+            (badges(&marks, self.timeline.middle(row)))
+        }
+    }
+}
+
+fn words(hours: &Range<u16>) -> String {
+    format!("hours {} to {}", hours.start, hours.end)
+}
