@@ -26,8 +26,8 @@ pub(super) struct Cooling {
     /// The share of moves that overwrite a slot, among those that do not mend.
     pub overwrite: f32,
     heat: Heat,
-    /// What each stage multiplies the heats by.
-    decay: Heat,
+    /// What each stage multiplies the heat of counts by.
+    decay: f32,
     /// Multiplies the heat of counts. It grows while they stand still.
     stir: f32,
     /// Multiplies the rate of shortage. It grows while the schedule is cheaper than the best but
@@ -69,7 +69,7 @@ impl Cooling {
         let hotter = libm::powf(strict, tuning::STRICT_HEAT_SCALE);
         let first_counts = tuning::FIRST_COUNT_HEAT * jitter(tuning::COUNT_HEAT_JITTER);
         self.heat = Heat {
-            order: scales.step_cost * hotter * tuning::FIRST_HEAT * jitter(tuning::HEAT_JITTER),
+            order: scales.step_cost * hotter * tuning::ORDER_HEAT * jitter(tuning::HEAT_JITTER),
             counts: scales.batch_cost * hotter * first_counts,
         };
         self.shortage_rate = strict
@@ -86,10 +86,7 @@ impl Cooling {
         };
         self.overwrite = (tuning::OVERWRITE * jitter(tuning::OVERWRITE_JITTER)).min(0.5);
         let stages = self.cycle_moves / scales.stage_moves as f32 + 1.0;
-        self.decay = Heat {
-            order: libm::powf(tuning::LAST_HEAT / tuning::FIRST_HEAT, 1.0 / stages),
-            counts: libm::powf(tuning::LAST_COUNT_HEAT / first_counts, 1.0 / stages),
-        };
+        self.decay = libm::powf(tuning::LAST_COUNT_HEAT / first_counts, 1.0 / stages);
         (self.stages_left, self.overtime) = (stages as i32, (stages * tuning::OVERTIME) as i32);
         (self.stir, self.pressure, self.stuck, self.moves_left) =
             (1.0, 1.0, (0, 0), scales.stage_moves);
@@ -108,8 +105,7 @@ impl Cooling {
         if self.stages_left < 0 {
             return promising && !valid && -self.stages_left < self.overtime;
         }
-        self.heat.order *= self.decay.order;
-        self.heat.counts *= self.decay.counts;
+        self.heat.counts *= self.decay;
         let growth = tuning::STIR_GROWTH * if promising { tuning::PROMISING_STIR } else { 1.0 };
         self.stir = match core::mem::take(&mut self.rerouted) {
             true => 1.0 + (self.stir - 1.0) * (1.0 - tuning::STIR_FADE),
@@ -127,7 +123,7 @@ impl Cooling {
             _ if self.stages_left < 0 => 1.0 + tuning::OVERTIME_GROWTH,
             (_, true) => 1.0 + tuning::PRESS_GROWTH,
             (true, false) => 1.0 / (1.0 + tuning::EASE_GROWTH),
-            (false, false) => 1.0 + tuning::DRIFT_GROWTH,
+            (false, false) => 1.0,
         };
         self.pressure = (self.pressure * factor).clamp(1.0 / MAX_FACTOR, MAX_FACTOR);
     }
