@@ -1,12 +1,78 @@
 //! `polyduct export`
 
-use std::process::ExitCode;
+use std::{
+    path::{Path, PathBuf},
+    process::ExitCode,
+};
 
-use crate::{Error, Result};
+use super::{
+    inputs::{InstanceArgs, one_of},
+    terminal,
+};
+use crate::{
+    Error, Instance, Keep, Plan, Result,
+    files::{Output, is_standard_stream},
+    infeasible::faults_of_past,
+    milp::{self, Format},
+    solve::Past,
+};
+
+const FORMATS: [(&str, Format); 3] =
+    [("lp", Format::CplexLp), ("mps", Format::FreeMps), ("lp_solve", Format::LpSolve)];
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    input: InstanceArgs,
+    /// Write the model to this file (.lp or .mps), and not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// CPLEX LP, free MPS, or lp_solve's own LP format [default: by the file's ending, or lp]
+    #[arg(long, value_parser = one_of(&FORMATS))]
+    format: Option<Format>,
+    /// Replan: keep this plan's slots that start before --until
+    #[arg(long, value_name = "PLAN", requires = "until")]
+    keep: Option<PathBuf>,
+    /// The hour from which to replan
+    #[arg(long, value_name = "HOUR", requires = "keep")]
+    until: Option<u16>,
+}
 
-pub fn run(_: &Args) -> Result<ExitCode> {
-    Err(Error::new("this command is not built yet"))
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let instance = args.input.load()?;
+    let file = args.output.as_deref().filter(|path| !is_standard_stream(path));
+    let format = args.format.map_or_else(|| file.map_or(Ok(Format::CplexLp), format_of), Ok)?;
+    let mut inputs = args.input.paths();
+    inputs.extend(args.keep.as_deref());
+    let output = file.map(|path| Output::prepare(path, &inputs)).transpose()?;
+    let model = milp::formulate(&instance, &args.past(&instance)?)?;
+    let text = milp::write(&instance, &model, format);
+    match output {
+        Some(output) => output.write(text.as_bytes())?,
+        None => terminal::print(&text)?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+impl Args {
+    fn past(&self, instance: &Instance) -> Result<Past> {
+        let Some((path, until)) = self.keep.as_ref().zip(self.until) else {
+            return Ok(Past::default());
+        };
+        let past = Past::new(instance, &Keep::new(Plan::load(path)?, until))?;
+        match faults_of_past(instance, &past).into_iter().next() {
+            Some(fault) => Err(Error::new(fault).in_file(path)),
+            None => Ok(past),
+        }
+    }
+}
+
+fn format_of(path: &Path) -> Result<Format> {
+    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("lp") => Ok(Format::CplexLp),
+        Some("mps") => Ok(Format::FreeMps),
+        _ => {
+            Err(Error::new("the name must end in .lp or .mps, or else give --format").in_file(path))
+        }
+    }
 }

@@ -1,12 +1,67 @@
 //! `polyduct import`
 
-use std::process::ExitCode;
+use std::{path::PathBuf, process::ExitCode};
 
-use crate::{Error, Result};
+use super::{exit_status, inputs::InstanceArgs, summary, terminal};
+use crate::{
+    Instance, Plan, Result, Status,
+    check::simulate,
+    files::{MEGABYTE, Output, is_standard_stream, read_text},
+    milp::{Solution, read_solution},
+    words::quoted,
+};
+
+const MAX_FILE_BYTES: usize = 1024 * MEGABYTE;
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    input: InstanceArgs,
+    /// The solution from CBC, GLPK, lp_solve or HiGHS, or - for standard input
+    solution: PathBuf,
+    /// Write the plan to this file, and not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
 
-pub fn run(_: &Args) -> Result<ExitCode> {
-    Err(Error::new("this command is not built yet"))
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let instance = args.input.load()?;
+    let mut inputs = args.input.paths();
+    inputs.push(&args.solution);
+    let file = args.output.as_deref().filter(|path| !is_standard_stream(path));
+    let output = file.map(|path| Output::prepare(path, &inputs)).transpose()?;
+    let text = read_text(&args.solution, MAX_FILE_BYTES)?;
+    let solution = read_solution(&instance, &text).map_err(|e| e.in_file(&args.solution))?;
+    match (checked_plan(&instance, solution), output) {
+        (Ok(plan), Some(output)) => {
+            output.write(plan.to_json().as_bytes())?;
+            terminal::print(&summary::heading(&plan))?;
+        }
+        (Ok(plan), None) => terminal::print(&plan.to_json())?,
+        (Err(faults), _) => {
+            terminal::note(&format!(
+                "The file holds no valid plan:\n{}",
+                summary::indented(&faults)
+            ));
+            return Ok(exit_status(false));
+        }
+    }
+    Ok(exit_status(true))
+}
+
+/// Another solver's word is no proof, so the plan is only ever `feasible`.
+fn checked_plan(instance: &Instance, solution: Solution) -> Result<Plan, Vec<String>> {
+    let batches = match solution {
+        Solution::Batches(batches) => batches,
+        Solution::Missing(line) => {
+            return Err(vec![format!("the solver has no solution: it says {}", quoted(&line))]);
+        }
+    };
+    let verdict = simulate(instance, &batches);
+    if !verdict.is_valid() {
+        return Err(verdict.violations.into_iter().map(|violation| violation.message).collect());
+    }
+    let mut plan = Plan::of(instance, &batches);
+    (plan.status, plan.cost) = (Status::Feasible, Some(verdict.cost.total()));
+    Ok(plan)
 }

@@ -27,6 +27,7 @@ pub fn heading(plan: &Plan) -> String {
         Some(Stopped::Target) => "the target was reached",
         Some(Stopped::Stall) => "the plan stopped improving",
         Some(Stopped::Cancelled) => "interrupted",
+        Some(Stopped::Proof) if status.has_plan() => "no plan is cheaper",
         Some(Stopped::Proof) | None => return format!("{name}: {status}{result}\n"),
     };
     let Plan { seed, evaluations, seconds, .. } = plan;
@@ -41,8 +42,8 @@ pub fn progress(progress: &Progress) -> String {
     let mut line = format!("{seconds:.1} s, {evaluations} evaluations, ");
     line += &cost.map_or("no plan yet".to_owned(), |cost| format!("cost {cost}"));
     line.extend(bound.map(|bound| format!(", bound {bound}")));
-    line.extend(gap(cost, bound).map(|gap| format!(", gap {gap}")));
-    line
+    // There is room for only one of them in 80 columns.
+    line + &gap(cost, bound).map_or(" (Ctrl-C stops)".to_owned(), |gap| format!(", gap {gap}"))
 }
 
 /// The most by which the cost can exceed the optimum, rounded up.
@@ -83,7 +84,7 @@ pub fn reasons(plan: &Plan) -> String {
     format!("{lead}\n{}", indented(&plan.reasons))
 }
 
-fn indented(lines: &[String]) -> String {
+pub fn indented(lines: &[String]) -> String {
     let shown = lines.iter().take(MOST_LINES).map(|line| format!("  {line}\n"));
     let rest = lines.len().saturating_sub(MOST_LINES);
     shown.chain((rest > 0).then(|| format!("  ... and {rest} more\n"))).collect()

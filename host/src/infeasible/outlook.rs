@@ -2,7 +2,11 @@
 
 use polyduct_kernel::{Duct, Tank, Transit};
 
-use crate::{Instance, check::Run};
+use crate::{
+    Amount, Instance,
+    check::{Run, simulate},
+    solve::Past,
+};
 
 /// A change of stock that no choice affects: a supply, a demand, or part of a kept batch.
 #[derive(Clone, Copy)]
@@ -21,27 +25,82 @@ pub struct Outlook<'a> {
     pub events: Vec<Event>,
     /// For each duct, the starts of the slots that are neither closed nor kept.
     pub open: Vec<Vec<u16>>,
-    /// For each pipe under line fill, the product that the first new batch pushes out.
+    /// For each pipe, the product that the first new batch touches.
+    pub last_pumped: Vec<Option<u8>>,
+    /// The same under line fill, where that batch pushes it out; otherwise nothing.
     pub contents: Vec<Option<u8>>,
+    /// What the kept batches cost.
+    pub kept_cost: Amount,
 }
 
 pub fn batch_volume(duct: &Duct) -> i128 {
     i128::from(duct.rate) * i128::from(duct.hours)
 }
 
+pub fn gcd(a: i128, b: i128) -> i128 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
 impl<'a> Outlook<'a> {
-    pub fn new(instance: &'a Instance, kept: &[Run], until: u16) -> Self {
-        let mut contents = vec![None; instance.ducts.len()];
-        if instance.transit == Transit::Linefill {
-            contents = instance.ducts.iter().map(|duct| duct.contains).collect();
-            for run in kept {
-                contents[instance.pipe(run.batch.duct)] = Some(run.batch.product);
-            }
+    pub fn new(instance: &'a Instance, past: &Past) -> Self {
+        let verdict = (!past.batches.is_empty()).then(|| simulate(instance, &past.batches));
+        let (kept_cost, kept) = verdict.map(|v| (v.cost.total(), v.runs)).unwrap_or_default();
+        let mut last_pumped: Vec<_> = instance.ducts.iter().map(|duct| duct.contains).collect();
+        for run in &kept {
+            last_pumped[instance.pipe(run.batch.duct)] = Some(run.batch.product);
         }
+        let is_full = instance.transit == Transit::Linefill;
+        let contents = last_pumped.iter().map(|product| product.filter(|_| is_full)).collect();
         let open =
-            (0..instance.ducts.len()).map(|duct| open_slots(instance, duct, until)).collect();
-        let (tanks, events) = (instance.all_tanks(), events(instance, kept));
-        Self { instance, tanks, events, open, contents }
+            (0..instance.ducts.len()).map(|duct| open_slots(instance, duct, past.until)).collect();
+        let (tanks, events) = (instance.all_tanks(), events(instance, &kept));
+        Self { instance, tanks, events, open, last_pumped, contents, kept_cost }
+    }
+
+    /// Each pipe's one or two ducts. The first stands for the pipe.
+    pub fn pipes(&self) -> impl Iterator<Item = Vec<usize>> {
+        let ducts = &self.instance.ducts;
+        (0..ducts.len()).filter(|&duct| ducts[duct].reverse_of.is_none()).map(|pipe| {
+            let reverse = ducts.iter().position(|duct| duct.reverse_of == Some(pipe as u16));
+            std::iter::once(pipe).chain(reverse).collect()
+        })
+    }
+
+    /// The delay and tariffs of a batch in each of the duct's open slots.
+    pub fn slot_costs(&self, duct: usize) -> Vec<u64> {
+        let instance = self.instance;
+        let mut steps = vec![0; usize::from(instance.horizon) + 1];
+        for tariff in instance.tariffs.iter().filter(|t| t.duct.is_none_or(|d| d == duct as u16)) {
+            steps[usize::from(tariff.from.min(instance.horizon))] += i128::from(tariff.cost);
+            steps[usize::from(tariff.to.min(instance.horizon))] -= i128::from(tariff.cost);
+        }
+        let hourly: Vec<i128> = steps
+            .iter()
+            .scan(0, |sum, step| {
+                *sum += step;
+                Some(*sum)
+            })
+            .collect();
+        let cost = |&start: &u16| {
+            let end = start + instance.ducts[duct].hours;
+            let tariffs: i128 = hourly[start.into()..end.into()].iter().sum();
+            instance.delay_cost * u64::from(end) + tariffs as u64
+        };
+        self.open[duct].iter().map(cost).collect()
+    }
+
+    /// The levels at the horizon if no new batch ran, by `Instance::stock_index`.
+    pub fn closing_levels(&self) -> Vec<i128> {
+        let mut levels = self.opening_levels();
+        self.apply(&self.events, &mut levels);
+        levels
+    }
+
+    /// The least and the most, in whole `unit`s, that new batches may add to a stock at `level`.
+    pub fn leeway(&self, stock: usize, level: i128, unit: i128) -> (i128, Option<i128>) {
+        let Tank { min, max, .. } = self.tanks[stock];
+        let least = -(level - i128::from(min)).div_euclid(unit);
+        (least, max.map(|max| (i128::from(max) - level).div_euclid(unit)))
     }
 
     pub fn is_stored(&self) -> bool {

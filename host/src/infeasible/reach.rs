@@ -15,7 +15,14 @@ pub fn contains(set: NodeSet, node: u16) -> bool {
 
 /// The nodes that `links`, each from one node to another, lead to from `start`, itself included.
 pub fn reachable(start: u16, links: impl Iterator<Item = (u16, u16)> + Clone) -> NodeSet {
-    let mut set: NodeSet = 1 << start;
+    reachable_from_any(1 << start, links)
+}
+
+/// The same from a whole set of nodes.
+pub fn reachable_from_any(
+    mut set: NodeSet,
+    links: impl Iterator<Item = (u16, u16)> + Clone,
+) -> NodeSet {
     loop {
         let onward = |set, (from, to)| set | NodeSet::from(contains(set, from)) << to;
         let grown = links.clone().fold(set, onward);
@@ -47,6 +54,46 @@ pub fn first_deliveries(outlook: &Outlook<'_>) -> Vec<Vec<usize>> {
         spread.first
     };
     (0..instance.products()).map(of_product).collect()
+}
+
+/// For each duct, the first of its open slots that any valid plan can use.
+pub fn first_useful_slots(outlook: &Outlook<'_>) -> Vec<usize> {
+    let by_product = first_deliveries(outlook);
+    let first = |duct: usize| by_product.iter().map(|first| first[duct]).min().unwrap_or(0);
+    (0..outlook.open.len())
+        .map(|duct| if feeds_itself(outlook, duct) { 0 } else { first(duct) })
+        .collect()
+}
+
+/// For each duct, the products that it may ever pump.
+pub fn cargoes(outlook: &Outlook<'_>) -> Vec<Vec<u8>> {
+    let instance = outlook.instance;
+    let spare = first_spare_hours(outlook);
+    let links = instance.ducts.iter().map(|duct| (duct.from, duct.to));
+    let nodes = 0..instance.nodes.len() as u16;
+    let spread = |product| {
+        let stocked =
+            nodes.clone().filter(|&node| spare[instance.stock_index(node, product)] != NEVER);
+        let filled = (0..instance.ducts.len())
+            .filter(|&duct| outlook.contents[instance.pipe(duct)] == Some(product))
+            .map(|duct| instance.ducts[duct].to);
+        reachable_from_any(
+            stocked.chain(filled).fold(0, |set, node| set | 1 << node),
+            links.clone(),
+        )
+    };
+    let spreads: Vec<NodeSet> = (0..instance.products()).map(spread).collect();
+    let cargo = |(index, duct): (usize, &Duct)| {
+        let any = feeds_itself(outlook, index);
+        let is_at_hand = |&product: &u8| any || contains(spreads[usize::from(product)], duct.from);
+        (0..instance.products()).filter(is_at_hand).collect()
+    };
+    instance.ducts.iter().enumerate().map(cargo).collect()
+}
+
+/// Whether the duct can circulate a product that no node holds.
+fn feeds_itself(outlook: &Outlook<'_>, duct: usize) -> bool {
+    outlook.instance.transit == Transit::Through && in_loop(outlook, duct)
 }
 
 /// For each stock, the first hour at which it has anything to spare without a new batch.

@@ -2,7 +2,7 @@
 
 use polyduct_kernel::{Duct, MAX_PRODUCTS};
 
-use super::outlook::{Event, Outlook, batch_volume};
+use super::outlook::{Event, Outlook, batch_volume, gcd};
 use crate::Amount;
 
 /// A bound on one product at a node, or on all of them together.
@@ -37,10 +37,6 @@ fn limits(outlook: &Outlook<'_>, node: u16) -> Vec<Limit> {
     let maxima = (0..instance.products()).map(|product| (Some(product), max(product)));
     let all = maxima.chain([(None, instance.nodes[usize::from(node)].capacity)]);
     all.filter_map(|(product, most)| Some(Limit { node, product, most: most?.into() })).collect()
-}
-
-fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 impl Limit {

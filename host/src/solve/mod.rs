@@ -3,6 +3,10 @@
 mod memory;
 mod options;
 mod past;
+#[cfg(feature = "milp")]
+mod proof;
+#[cfg(all(test, feature = "milp"))]
+mod proof_tests;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -14,6 +18,12 @@ pub(crate) use past::Past;
 use polyduct_kernel::{self as kernel, Batch};
 
 use crate::{Amount, Error, Instance, Plan, Result, Status, Stopped, check::simulate, infeasible};
+
+const MAX_THREADS: usize = 1024;
+const NO_MILP: &str = "this build has no MILP solver. With a C++ compiler, CMake and libclang \
+    (on Debian: apt-get install g++ make cmake libclang-dev), run this in polyduct's source folder:\n    \
+    cargo install --locked --path host --features milp\n\
+    Or give the model to another solver: see polyduct export --help";
 
 /// Looks for the cheapest valid plan. A plan that it returns has passed the checker.
 ///
@@ -29,6 +39,7 @@ pub fn solve_with_progress(
     mut progress: impl FnMut(&Progress),
 ) -> Result<Plan> {
     let started = Instant::now();
+    check_request(options)?;
     let past = options.keep.as_ref().map(|keep| Past::new(instance, keep)).transpose()?;
     let job = Job { instance, options, past: past.unwrap_or_default(), started };
     let causes = infeasible::causes(instance, &job.past);
@@ -40,6 +51,17 @@ pub fn solve_with_progress(
     plan.seed = options.seed;
     plan.seconds = started.elapsed().as_secs_f64();
     Ok(plan)
+}
+
+/// Refuses what no instance could be solved with.
+fn check_request(options: &Options) -> Result<()> {
+    if !(1..=MAX_THREADS).contains(&options.threads) {
+        return Err(Error::new(format!("the number of threads must be from 1 to {MAX_THREADS}")));
+    }
+    if options.method == Method::Milp && !cfg!(feature = "milp") {
+        return Err(Error::new(NO_MILP));
+    }
+    Ok(())
 }
 
 /// One call of `solve`: what every method works from.
@@ -58,6 +80,8 @@ struct Outcome {
     cost: Option<Amount>,
     /// A cost that the method proved no plan to be below.
     bound: Option<Amount>,
+    /// Why no plan exists, if the method proved that.
+    refutation: Option<String>,
     evaluations: u64,
     stopped: Stopped,
 }
@@ -68,7 +92,10 @@ impl Job<'_> {
             Method::Auto => search::run(self, kernel::Method::Auto, progress),
             Method::Bde(bde) => search::run(self, kernel::Method::Bde(bde), progress),
             Method::Dde(dde) => search::run(self, kernel::Method::Dde(dde), progress),
-            Method::Milp => Err(Error::new("this build has no MILP solver")),
+            #[cfg(feature = "milp")]
+            Method::Milp => proof::run(self, progress),
+            #[cfg(not(feature = "milp"))]
+            Method::Milp => Err(Error::new(NO_MILP)),
         }
     }
 
@@ -77,9 +104,12 @@ impl Job<'_> {
         if self.options.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             Some(Stopped::Cancelled)
         } else {
-            let limit = self.options.time_limit?;
-            (self.started.elapsed() >= limit).then_some(Stopped::TimeLimit)
+            self.is_out_of_time().then_some(Stopped::TimeLimit)
         }
+    }
+
+    fn is_out_of_time(&self) -> bool {
+        self.options.time_limit.is_some_and(|limit| self.started.elapsed() >= limit)
     }
 
     fn impossible(&self, causes: Vec<String>) -> Plan {
@@ -92,6 +122,11 @@ impl Job<'_> {
 
     /// Lets the checker decide what an outcome is worth.
     fn judge(&self, outcome: Outcome) -> Result<Plan> {
+        if let (None, Some(cause)) = (outcome.cost, outcome.refutation) {
+            let mut plan = self.impossible(vec![cause]);
+            plan.evaluations = outcome.evaluations;
+            return Ok(plan);
+        }
         let verdict = simulate(self.instance, &outcome.batches);
         let cost = verdict.is_valid().then(|| verdict.cost.total());
         if cost != outcome.cost || !self.past.is_kept_by(self.instance, &outcome.batches) {
@@ -100,10 +135,11 @@ impl Job<'_> {
                  fault in polyduct: please report it with the instance and the options",
             ));
         }
+        debug_assert!(cost.is_none() || outcome.bound <= cost, "the bound is false");
         let mut plan = Plan::of(self.instance, if cost.is_some() { &outcome.batches } else { &[] });
         plan.status = match (cost, outcome.bound) {
             (None, _) => Status::Unknown,
-            (Some(cost), Some(bound)) if bound >= cost => Status::Optimal,
+            (Some(cost), Some(bound)) if bound == cost => Status::Optimal,
             (Some(_), _) => Status::Feasible,
         };
         plan.cost = cost;

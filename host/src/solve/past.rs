@@ -9,7 +9,7 @@ use crate::{
 };
 
 /// The slots that start before `until`. A fresh run has an empty past.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Past {
     pub until: u16,
     /// The batches in those slots; the other ones stay idle.

@@ -1,7 +1,10 @@
 //! Runs the kernel's searches in short steps, one search a thread.
 
 use std::{
-    sync::atomic::{AtomicU64, Ordering::Relaxed},
+    sync::{
+        OnceLock,
+        atomic::{AtomicU64, Ordering::Relaxed},
+    },
     thread,
     time::{Duration, Instant},
 };
@@ -13,11 +16,18 @@ use rand_xoshiro::{
 };
 
 use super::{Job, Outcome, Progress, memory};
-use crate::{Amount, Error, Plan, Result, Stopped, plan::schedule_of};
+use crate::{
+    Amount, Error, Plan, Result, Stopped,
+    bound::{self, Finding},
+    plan::schedule_of,
+};
 
-const MAX_THREADS: usize = 1024;
 /// How long a step should take at most: the delay of a time limit or a cancellation.
 const STEP_TIME: Duration = Duration::from_millis(2);
+/// The quick bound waits for this many evaluations, so that it delays no first plan.
+const BOUND_AFTER: u64 = 50_000;
+/// Or for this share of a time limit, so that it is ready in time.
+const BOUND_BY: f64 = 0.9;
 /// The value of a shared minimum that nothing has lowered yet.
 const UNSET: u64 = u64::MAX;
 
@@ -32,6 +42,7 @@ struct Race<'a> {
     /// The fewest evaluations in which a search has reached the target. The others run that far
     /// too, so the winner does not depend on which thread happened to be faster.
     finish_line: AtomicU64,
+    finding: OnceLock<Finding>,
 }
 
 /// How one search ended.
@@ -51,9 +62,6 @@ pub fn run(
     progress: &mut dyn FnMut(&Progress),
 ) -> Result<Outcome> {
     let (instance, options) = (job.instance, job.options);
-    if !(1..=MAX_THREADS).contains(&options.threads) {
-        return Err(Error::new(format!("the number of threads must be from 1 to {MAX_THREADS}")));
-    }
     let schedule = |plan: &Plan| schedule_of(instance, &plan.resolve(instance));
     let race = Race {
         job,
@@ -63,6 +71,7 @@ pub fn run(
         evaluations: AtomicU64::new(0),
         best_cost: AtomicU64::new(UNSET),
         finish_line: AtomicU64::new(UNSET),
+        finding: OnceLock::new(),
     };
     let finishes = race.run_all(progress)?;
     Ok(race.outcome(finishes))
@@ -78,7 +87,7 @@ impl Race<'_> {
         let search = |index, mut workspace: Vec<u8>, progress: &mut dyn FnMut(&Progress)| {
             workspace.resize(bytes, 0);
             let solver = self.start(index, &mut workspace).map_err(|e| instance.explain(e))?;
-            Ok(self.drive(solver, progress))
+            Ok(self.drive(solver, index == 0, progress))
         };
         let own = workspaces.remove(0);
         thread::scope(|scope| {
@@ -128,7 +137,12 @@ impl Race<'_> {
         Ok(solver)
     }
 
-    fn drive(&self, mut solver: Solver<'_>, progress: &mut dyn FnMut(&Progress)) -> Finish {
+    fn drive(
+        &self,
+        mut solver: Solver<'_>,
+        is_first: bool,
+        progress: &mut dyn FnMut(&Progress),
+    ) -> Finish {
         let (mut step, mut reported) = (1, 0);
         let (stopped, on_target) = loop {
             let began = Instant::now();
@@ -137,6 +151,12 @@ impl Race<'_> {
             let fresh =
                 solver.evaluations() - std::mem::replace(&mut reported, solver.evaluations());
             progress(&self.publish(fresh, solver.cost()));
+            // The first search wins every tie, so only its proof leaves the result as it would be.
+            if is_first && reason != Some(StopReason::Target) && self.is_settled(&solver) {
+                let found_at = solver.cost().map_or(0, |_| solver.improved_at());
+                self.finish_line.fetch_min(found_at.max(BOUND_AFTER), Relaxed);
+                break (Stopped::Proof, false);
+            }
             match reason {
                 Some(StopReason::Target) => {
                     self.finish_line.fetch_min(solver.evaluations(), Relaxed);
@@ -163,6 +183,31 @@ impl Race<'_> {
         }
     }
 
+    /// Works the quick bound out when it is due, and says whether it leaves nothing to search for.
+    fn is_settled(&self, solver: &Solver<'_>) -> bool {
+        let Job { options, started, .. } = self.job;
+        let is_due = options.target.is_none() && solver.evaluations() >= BOUND_AFTER;
+        let is_late =
+            |limit: Duration| (BOUND_BY..1.0).contains(&started.elapsed().div_duration_f64(limit));
+        if is_due || options.time_limit.is_some_and(is_late) {
+            self.find_bound(solver.cost().is_some());
+        }
+        let settles = |finding: &Finding| {
+            finding.refutation.is_some() || solver.cost() == Some(finding.bound.0)
+        };
+        is_due && self.finding.get().is_some_and(settles)
+    }
+
+    fn find_bound(&self, has_plan: bool) {
+        let job = self.job;
+        let in_time = || !job.is_out_of_time();
+        self.finding.get_or_init(|| bound::quick(job.instance, &job.past, has_plan, &in_time));
+    }
+
+    fn bound(&self) -> Option<Amount> {
+        self.finding.get().map(|finding| finding.bound)
+    }
+
     /// Adds one step of one search to the totals, and returns them.
     fn publish(&self, evaluations: u64, cost: Option<u64>) -> Progress {
         let cost = cost.unwrap_or(UNSET);
@@ -171,7 +216,7 @@ impl Race<'_> {
             evaluations: self.evaluations.fetch_add(evaluations, Relaxed) + evaluations,
             seconds: self.job.started.elapsed().as_secs_f64(),
             cost: (best != UNSET).then_some(Amount(best)),
-            bound: None,
+            bound: self.bound(),
         }
     }
 
@@ -185,7 +230,12 @@ impl Race<'_> {
         };
         let best = finishes.into_iter().min_by_key(rank).expect("there is at least one search");
         let Finish { batches, cost, stopped, .. } = best;
-        Outcome { batches, cost: cost.map(Amount), bound: None, evaluations, stopped }
+        if !matches!(stopped, Stopped::Target | Stopped::TimeLimit) {
+            self.find_bound(cost.is_some());
+        }
+        let refutation = self.finding.get().and_then(|finding| finding.refutation.clone());
+        let (cost, bound) = (cost.map(Amount), self.bound());
+        Outcome { batches, cost, bound, refutation, evaluations, stopped }
     }
 }
 

@@ -29,3 +29,10 @@ pub fn edited(old: &str, new: &str) -> String {
 pub fn bundled(name: &str) -> Instance {
     Instance::load(format!("{}/../instances/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
+
+/// The lowest cost known for a bundled instance.
+pub fn best_known(name: &str) -> crate::Amount {
+    let table = include_str!("../../../instances/best-known.csv");
+    let row = table.lines().find(|row| row.split(',').next() == Some(name)).unwrap();
+    row.split(',').nth(2).unwrap().parse().unwrap()
+}

@@ -71,3 +71,12 @@ fn the_worked_example_survives_its_outage() {
     desk.run("solve coast.toml --keep monday.json --until 8 -o revised.json", 0);
     desk.run("check coast.toml revised.json", 0);
 }
+
+#[test]
+fn a_plan_comes_with_its_greatest_distance_from_the_optimum() {
+    let desk = Desk::new();
+    desk.run("example J04 -o J04.toml", 0);
+    desk.run("solve J04.toml --evaluations 20000", 0).says("% above the optimum");
+    let plan = desk.run("solve J04.toml --evaluations 20000 --json", 0).json();
+    assert!((720..=798).contains(&plan["bound"].as_u64().unwrap()), "{plan}");
+}
