@@ -10,7 +10,9 @@ use crate::search::Context;
 use crate::search::auto::Auto;
 use crate::search::best::{Best, Score};
 use crate::search::de::Evolution;
-use crate::{Error, Fitness, Method, Problem, Schedule, Settings, Stop, StopReason, Violation};
+use crate::{
+    Error, Fitness, Method, Problem, Schedule, Settings, Simd, Stop, StopReason, Violation,
+};
 
 /// A search that works in steps and always has its best plan at hand.
 ///
@@ -82,6 +84,7 @@ impl<'w> Solver<'w> {
         let mut arena = Arena::lend(workspace, Self::workspace_size(problem, settings)?)?;
         let mut this = Self::carve(problem, settings, &Sizes::of(problem)?, &mut arena);
         this.context.model.compile(problem, settings.simd);
+        this.context.full.start(&this.context.model);
         this.evaluate_best();
         this.context.best.score = this.fitness.into();
         match &mut this.engine {
@@ -97,9 +100,11 @@ impl<'w> Solver<'w> {
         sizes: &Sizes,
         arena: &mut Arena<'w>,
     ) -> Self {
+        // `auto` hardly ever evaluates in full.
+        let vector_tables = settings.method != Method::Auto && settings.simd != Simd::Portable;
         let context = Context {
             model: Model::carve(problem, sizes, arena),
-            full: Full::carve(sizes, arena),
+            full: Full::carve(sizes, vector_tables, arena),
             best: Best::carve(sizes, arena),
             random: Random::new(settings.seed),
             kept_until: 0,

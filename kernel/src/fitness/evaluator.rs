@@ -57,6 +57,7 @@ impl<'w> Evaluator<'w> {
         let mut arena = Arena::lend(workspace, Self::workspace_size(problem)?)?;
         let mut this = Self::carve(problem, &Sizes::of(problem)?, &mut arena);
         this.model.compile(problem, simd);
+        this.full.start(&this.model);
         this.held.fitness = this.full.evaluate(&this.model, this.held.x)?;
         this.held.ledger.load(&this.model, &mut this.full, this.held.x);
         Ok(this)
@@ -70,7 +71,7 @@ impl<'w> Evaluator<'w> {
             fitness: Fitness::default(),
         };
         let model = Model::carve(problem, sizes, arena);
-        Self { model, full: Full::carve(sizes, arena), held, flips: heapless::Vec::new() }
+        Self { model, full: Full::carve(sizes, true, arena), held, flips: heapless::Vec::new() }
     }
 
     /// Evaluates any schedule in full, and leaves the held one as it is.

@@ -1,5 +1,7 @@
 //! The full, bit-parallel evaluation of any X.
 
+#[cfg(target_arch = "x86_64")]
+use super::narrow::Narrow;
 use super::pipes;
 use super::stocks::{self, Movements};
 use crate::arena::Arena;
@@ -12,11 +14,28 @@ use crate::{Error, Fitness};
 pub(crate) struct Full<'w> {
     /// What each slot delivers, laid out like X. Empty unless that differs from what it pumps.
     delivered: &'w mut [Pair],
+    #[cfg(target_arch = "x86_64")]
+    narrow: Option<Narrow<'w>>,
 }
 
 impl<'w> Full<'w> {
-    pub fn carve(sizes: &Sizes, arena: &mut Arena<'w>) -> Self {
-        Self { delivered: arena.take(if sizes.linefill { sizes.shape.pairs() } else { 0 }) }
+    /// With `vector_tables`, it spends memory and set-up time to make vector code faster.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+    pub fn carve(sizes: &Sizes, vector_tables: bool, arena: &mut Arena<'w>) -> Self {
+        Self {
+            delivered: arena.take(if sizes.linefill { sizes.shape.pairs() } else { 0 }),
+            #[cfg(target_arch = "x86_64")]
+            narrow: vector_tables.then(|| Narrow::carve(sizes, arena)).flatten(),
+        }
+    }
+
+    /// Must be called once the model is compiled.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+    pub fn start(&mut self, model: &Model<'_>) {
+        #[cfg(target_arch = "x86_64")]
+        {
+            self.narrow = self.narrow.take().and_then(|narrow| narrow.filled(model));
+        }
     }
 
     /// The fitness of `x`, its cost in the model's unit.
@@ -26,20 +45,28 @@ impl<'w> Full<'w> {
 
     /// What leaves and what arrives under `x`.
     pub fn movements<'a>(&'a mut self, model: &Model<'_>, x: &'a [Pair]) -> Movements<'a> {
-        if model.is_linefill() { self.follow(model, x, |_, _, _, _| ()) } else { [x, x] }
+        if model.is_linefill() {
+            self.follow_contents(model, x, |_, _, _, _| ());
+        }
+        self.followed(model, x)
     }
 
-    /// As [`Full::movements`], and reports the contacts; see [`pipes::follow_contents`].
+    /// See [`pipes::follow_contents`].
     #[inline(always)]
-    pub fn follow<'a>(
-        &'a mut self,
+    pub(super) fn follow_contents(
+        &mut self,
         model: &Model<'_>,
-        x: &'a [Pair],
+        x: &[Pair],
         contact: impl FnMut(usize, [usize; 2], usize, u64),
-    ) -> Movements<'a> {
+    ) {
         if model.batches_touch() {
             pipes::follow_contents(model, x, self.delivered, contact);
         }
+    }
+
+    /// The movements of `x`, whose contents have just been followed.
+    #[inline(always)]
+    pub(super) fn followed<'a>(&'a self, model: &Model<'_>, x: &'a [Pair]) -> Movements<'a> {
         [x, if model.is_linefill() { self.delivered } else { x }]
     }
 }
@@ -60,11 +87,17 @@ impl Job for Evaluation<'_, '_, '_> {
         if !pipes::add_slots(model, x, &mut fitness) {
             return Err(Error::Batch);
         }
-        let movements = full.follow(model, x, |_, [before, after], _, slots| {
+        full.follow_contents(model, x, |_, [before, after], _, slots| {
             let (cost, faults) = model.contact(before, after);
             fitness.cost += cost * u64::from(slots.count_ones());
             fitness.interface += faults * u64::from(slots.count_ones());
         });
+        let movements = full.followed(model, x);
+        #[cfg(target_arch = "x86_64")]
+        if let Some(narrow) = &full.narrow {
+            narrow.add_stocks(model, movements, &mut fitness);
+            return Ok(fitness);
+        }
         stocks::add_stocks(lanes, model, movements, &mut fitness);
         Ok(fitness)
     }

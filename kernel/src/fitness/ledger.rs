@@ -4,7 +4,7 @@ use super::full::Full;
 use super::stocks;
 use crate::arena::Arena;
 use crate::bits::Pair;
-use crate::lanes::{Block, HOURS, Portable, Ramp, Span};
+use crate::lanes::{Block, HOURS, Ramp, Span};
 use crate::model::{Model, Sizes};
 
 pub(crate) struct Ledger<'w> {
@@ -25,10 +25,8 @@ impl<'w> Ledger<'w> {
     pub fn load(&mut self, model: &Model<'_>, full: &mut Full<'_>, x: &[Pair]) {
         let movements = full.movements(model, x);
         for (row, blocks) in self.slack.chunks_exact_mut(model.row_blocks).enumerate() {
-            stocks::walk_row(Portable, model, movements, row, |block, flow, idle, carry| {
-                let hours = blocks[block].0.iter_mut();
-                hours.zip(Portable::slack(flow, idle, carry)).for_each(|(to, slack)| *to = slack);
-            });
+            let hours: &mut [i32] = bytemuck::cast_slice_mut(blocks);
+            stocks::for_each_slack(model, movements, row, |hour, slack| hours[hour] = slack);
         }
         stocks::balances(model, movements, self.balance);
     }

@@ -3,6 +3,8 @@
 mod evaluator;
 pub(crate) mod full;
 pub(crate) mod ledger;
+#[cfg(target_arch = "x86_64")]
+mod narrow;
 pub(crate) mod pipes;
 pub(crate) mod stocks;
 pub(crate) mod violations;

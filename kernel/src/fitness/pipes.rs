@@ -7,54 +7,69 @@ use crate::{Batch, Fitness};
 /// Adds cost, uniqueness, reversible pipes and outages. Returns whether all bits are in real slots.
 #[inline(always)]
 pub(super) fn add_slots(model: &Model<'_>, x: &[Pair], fitness: &mut Fitness) -> bool {
-    let shape = model.shape;
-    let mut strays = 0;
-    for index in 0..shape.blocks {
-        for (duct, link) in model.links.iter().enumerate() {
-            let rows = &x[shape.first_pair(duct, 0)..][..shape.products * shape.blocks];
-            let (mut busy, mut shared, mut at) = (0, 0, index);
-            while let Some(&pair) = rows.get(at) {
-                shared |= busy & join(pair);
-                busy |= join(pair);
-                at += shape.blocks;
-            }
-            strays |= busy & !below(link.slots.into(), index);
-            if shared == 0 {
-                add_batches(model, duct, link, index, busy, fitness);
-            } else {
-                for product in 0..shape.products {
-                    let batches = join(rows[product * shape.blocks + index]);
-                    add_batches(model, duct, link, index, batches, fitness);
-                    fitness.uniqueness += u64::from(batches.count_ones());
-                }
-                fitness.uniqueness -= u64::from(busy.count_ones());
-            }
-            if usize::from(link.pipe) != duct {
-                let both_ways = busy & busy_slots(model, x, link.pipe.into(), index);
-                fitness.reversible += u64::from(both_ways.count_ones());
+    let (products, blocks) = (model.shape.products, model.shape.blocks);
+    let (mut rest, mut strays) = (x, 0);
+    for (duct, link) in model.links.iter().enumerate() {
+        let rows;
+        (rows, rest) = rest.split_at(products * blocks);
+        if blocks == 1 {
+            strays |= add_word(model, x, (duct, link), 0, rows.iter(), fitness);
+        } else {
+            for index in 0..blocks {
+                let words = rows[index..].iter().step_by(blocks);
+                strays |= add_word(model, x, (duct, link), index, words, fitness);
             }
         }
+    }
+    if strays == 0 && !(model.closed.is_empty() && model.tariffs.is_empty()) {
+        add_calendar(model, x, fitness);
     }
     strays == 0
 }
 
+/// Adds word `index` of each of a duct's rows. Returns the bits that lie past its last slot.
 #[inline(always)]
-fn add_batches(
+fn add_word<'a>(
     model: &Model<'_>,
-    duct: usize,
-    link: &Link,
+    x: &[Pair],
+    (duct, link): (usize, &Link),
     index: usize,
-    slots: u64,
+    words: impl Iterator<Item = &'a Pair>,
     fitness: &mut Fitness,
-) {
-    // Stray bits are not cut off here, so their cost may wrap; it is thrown away.
-    let ends = position_sum(slots) + slots.count_ones() * (index as u32 * 64 + 1);
-    fitness.cost = fitness.cost.wrapping_add(link.delay.wrapping_mul(ends.into()));
-    fitness.outage += u64::from((slots & model.closed(duct, index)).count_ones());
-    if !model.tariffs.is_empty() {
-        for slot in ones(slots & below(link.slots.into(), index)) {
-            let tariff = model.tariffs[link.first_slot as usize + index * 64 + slot];
-            fitness.cost = fitness.cost.wrapping_add(tariff);
+) -> u64 {
+    let ends = |slots: u64| position_sum(slots) + slots.count_ones() * (index as u32 * 64 + 1);
+    let (mut busy, mut shared_ends) = (0, 0);
+    for slots in words.map(|&pair| join(pair)) {
+        for slot in ones(busy & slots) {
+            shared_ends += (index * 64 + slot + 1) as u32;
+            fitness.uniqueness += 1;
+        }
+        busy |= slots;
+    }
+    // The cost of stray bits may wrap; it is thrown away.
+    let cost = link.delay.wrapping_mul((ends(busy) + shared_ends).into());
+    fitness.cost = fitness.cost.wrapping_add(cost);
+    if usize::from(link.pipe) != duct {
+        let both_ways = busy & busy_slots(model, x, link.pipe.into(), index);
+        fitness.reversible += u64::from(both_ways.count_ones());
+    }
+    busy & !below(link.slots.into(), index)
+}
+
+/// Adds tariffs and outages.
+#[inline(always)]
+fn add_calendar(model: &Model<'_>, x: &[Pair], fitness: &mut Fitness) {
+    for (duct, link) in model.links.iter().enumerate() {
+        for index in 0..model.shape.blocks {
+            let closed = model.closed(duct, index);
+            let tariffs = model.tariffs.get(link.first_slot as usize + index * 64..);
+            for product in 0..model.shape.products {
+                let slots = join(x[model.shape.first_pair(duct, product) + index]);
+                fitness.outage += u64::from((slots & closed).count_ones());
+                if let Some(tariffs) = tariffs.filter(|tariffs| !tariffs.is_empty()) {
+                    fitness.cost += ones(slots).map(|slot| tariffs[slot]).sum::<u64>();
+                }
+            }
         }
     }
 }

@@ -1,57 +1,104 @@
 //! The part of a full evaluation that follows the stocks, 64 hours to a word.
 
 use crate::Fitness;
-use crate::bits::{self, Pair, join, low_bits, ones};
-use crate::lanes::{Block, HOURS, Job, Lanes, Portable};
-use crate::model::{Link, Model, Row, TO};
+use crate::bits::{self, Pair, join, ones};
+use crate::lanes::{HOURS, Job, Lanes, Portable};
+use crate::model::{Model, Row, Tap};
 
 /// A schedule as the two ends of its ducts see it: what leaves, and what arrives.
 pub(crate) type Movements<'a> = [&'a [Pair]; 2];
 
-/// The hours of a block in which the slots move volume at one end of their duct.
+/// The row of slots in which a product passes a tap.
 #[inline(always)]
-fn moving_hours<L: Lanes>(lanes: L, link: &Link, end: usize, slots: &[Pair], block: usize) -> u64 {
-    let (gap, width, lag) =
-        (usize::from(link.hours), usize::from(link.width), usize::from(link.lag[end]));
-    let runs = |starts: u64, offset: usize| {
-        let runs = lanes.spread(starts, link.slot_starts, gap).wrapping_mul(low_bits(width));
-        runs.unbounded_shl(offset as u32)
-    };
-    let hour = block * HOURS;
-    let first = hour.saturating_sub(lag).div_ceil(gap);
-    let offset = first * gap + lag - hour;
-    let straddles = first > 0 && bits::test(slots, first - 1);
-    let tail = if straddles { low_bits((offset + width).saturating_sub(gap)) } else { 0 };
-    runs(bits::window(slots, first), offset) | tail
+fn slots_at<'a>(
+    model: &Model<'_>,
+    movements: Movements<'a>,
+    tap: &Tap,
+    product: usize,
+) -> &'a [Pair] {
+    let blocks = model.shape.blocks;
+    &movements[tap.end()][tap.first_pair as usize + product * blocks..][..blocks]
 }
 
-/// Reports each block of a row: its flow, its idle slack, and the volume moved before it.
+/// Adds what moves into a row in each of the first 64 hours, and says whether anything does.
 #[inline(always)]
-pub(crate) fn walk_row<L: Lanes>(
+fn add_first_flow<L: Lanes>(
     lanes: L,
     model: &Model<'_>,
     movements: Movements<'_>,
-    index: usize,
-    mut report: impl FnMut(usize, &L::Flow, &Block, i32),
-) {
-    let row = &model.rows[index];
-    let ports = model.ports(row.node);
-    let mut carry = 0;
-    for block in 0..model.row_blocks {
-        let (mut flow, before) = (lanes.no_flow(), carry);
-        for product in ones(row.products.into()) {
-            for port in ports {
-                let (duct, end) = (usize::from(port.duct), usize::from(port.end) & 1);
-                let link = &model.links[duct];
-                let slots = model.shape.row(movements[end], duct, product);
-                let hours = moving_hours(lanes, link, end, slots, block);
-                let step =
-                    if (end == TO) == (row.kind == Row::FLOOR) { link.step } else { -link.step };
-                lanes.add_flow(&mut flow, hours, step);
-                carry += step * hours.count_ones() as i32;
-            }
+    row: &Row,
+    flow: &mut L::Flow,
+) -> bool {
+    let mut any = 0;
+    let taps = model.taps(row.node);
+    for product in ones(row.products.into()) {
+        let offset = product * model.shape.blocks;
+        for tap in taps {
+            let slots = join(movements[tap.end()][tap.first_pair as usize + offset]);
+            lanes.add_flow(flow, slots, &tap.rhythm, 0, tap.step * row.sign());
+            any |= slots;
         }
-        report(block, &flow, &model.idle_slack[index * model.row_blocks + block], before);
+    }
+    any != 0
+}
+
+/// What moves into a row in each hour of any block.
+#[inline(always)]
+fn block_flow<L: Lanes>(
+    lanes: L,
+    model: &Model<'_>,
+    movements: Movements<'_>,
+    row: &Row,
+    block: usize,
+) -> L::Flow {
+    let mut flow = lanes.no_flow();
+    for tap in model.taps(row.node) {
+        let (first, rhythm, tail) = tap.rhythm.resumed_at(block * HOURS);
+        for product in ones(row.products.into()) {
+            let slots = slots_at(model, movements, tap, product);
+            let tail = tail * usize::from(bits::test(slots, first.wrapping_sub(1)));
+            lanes.add_flow(
+                &mut flow,
+                bits::window(slots, first),
+                &rhythm,
+                tail,
+                tap.step * row.sign(),
+            );
+        }
+    }
+    flow
+}
+
+/// What a row lacks, summed over the hours.
+#[inline(always)]
+fn shortage<L: Lanes>(lanes: L, model: &Model<'_>, movements: Movements<'_>, index: usize) -> u64 {
+    let (row, idle) = (&model.rows[index], &model.idle_slack[index * model.row_blocks..]);
+    let (hours, mut flow, mut moved, mut shortage) = (model.horizon + 1, lanes.no_flow(), 0, 0);
+    if add_first_flow(lanes, model, movements, row, &mut flow) || row.short_when_idle == 1 {
+        shortage = lanes.shortage(&flow, &idle[0], &mut moved, hours);
+    }
+    for (block, idle) in (1..).zip(&idle[1..model.row_blocks]) {
+        let flow = block_flow(lanes, model, movements, row, block);
+        shortage += lanes.shortage(&flow, idle, &mut moved, hours - block * HOURS);
+    }
+    shortage
+}
+
+/// Reports a row's slack at each hour of its blocks, also past the horizon.
+#[inline(always)]
+pub(super) fn for_each_slack(
+    model: &Model<'_>,
+    movements: Movements<'_>,
+    index: usize,
+    mut report: impl FnMut(usize, i32),
+) {
+    let (row, mut moved) = (&model.rows[index], 0);
+    for block in 0..model.row_blocks {
+        let flow = block_flow(Portable, model, movements, row, block);
+        let idle = &model.idle_slack[index * model.row_blocks + block];
+        for (hour, slack) in Portable::slack(&flow, &idle.0, &mut moved).enumerate() {
+            report(block * HOURS + hour, slack);
+        }
     }
 }
 
@@ -63,16 +110,21 @@ pub(crate) fn for_each_fault(
 ) {
     for row in 0..model.rows.len() {
         let mut was_short = false;
-        walk_row(Portable, model, movements, row, |block, flow, idle, carry| {
-            for (hour, slack) in
-                (block * HOURS..=model.horizon).zip(Portable::slack(flow, idle, carry))
-            {
-                if slack < 0 && !was_short {
-                    report(row, hour);
-                }
-                was_short = slack < 0;
+        for_each_slack(model, movements, row, |hour, slack| {
+            if slack < 0 && !was_short {
+                report(row, hour);
             }
+            was_short = slack < 0;
         });
+    }
+}
+
+#[inline(always)]
+fn count(slots: &[Pair]) -> i32 {
+    // Most rows are one word, and a loop over all of them would be unrolled for long ones.
+    match slots {
+        [pair] => join(*pair).count_ones() as i32,
+        _ => slots.iter().map(|&pair| join(pair).count_ones() as i32).sum(),
     }
 }
 
@@ -85,21 +137,18 @@ pub(super) fn balance(
     product: usize,
 ) -> i32 {
     let mut balance = model.cells[model.cell(node, product)].balance;
-    for port in model.ports(node) {
-        let (duct, end) = (usize::from(port.duct), usize::from(port.end) & 1);
-        let slots = model.shape.row(movements[end], duct, product);
-        let batches: u32 = slots.iter().map(|&pair| join(pair).count_ones()).sum();
-        let volume = model.links[duct].volume * batches as i32;
-        balance += if end == TO { volume } else { -volume };
+    for tap in model.taps(node) {
+        balance += tap.volume() * count(slots_at(model, movements, tap, product));
     }
     balance
 }
 
-/// Every cell's slack at the horizon; 0 where the product is made.
+/// Writes every cell's slack at the horizon; 0 where the product is made.
 pub(crate) fn balances(model: &Model<'_>, movements: Movements<'_>, balances: &mut [i32]) {
     model.isa.run(Balances { model, movements, balances });
 }
 
+/// A job only for the sake of the instruction that counts bits.
 struct Balances<'a, 'm> {
     model: &'a Model<'m>,
     movements: Movements<'a>,
@@ -112,10 +161,15 @@ impl Job for Balances<'_, '_> {
     #[inline(always)]
     fn run<L: Lanes>(self, _: L) {
         let Self { model, movements, balances } = self;
-        for (node, site) in model.sites.iter().enumerate() {
-            for product in ones(site.stocked.into()) {
-                balances[model.cell(node as u16, product)] =
-                    balance(model, movements, node as u16, product);
+        let (products, blocks) = (model.shape.products, model.shape.blocks);
+        balances.iter_mut().zip(&*model.cells).for_each(|(balance, cell)| *balance = cell.balance);
+        for (node, site) in (0..).zip(&*model.sites) {
+            let balances = &mut balances[model.cell(node, 0)..][..products];
+            for tap in model.taps(node) {
+                let rows = &movements[tap.end()][tap.first_pair as usize..];
+                for product in ones(site.stocked.into()) {
+                    balances[product] += tap.volume() * count(&rows[product * blocks..][..blocks]);
+                }
             }
         }
     }
@@ -144,23 +198,12 @@ pub(super) fn add_stocks<L: Lanes>(
     fitness: &mut Fitness,
 ) {
     for row in 0..model.rows.len() {
-        let mut shortage = 0;
-        walk_row(
-            lanes,
-            model,
-            movements,
-            row,
-            #[inline(always)]
-            |block, flow, idle, carry| {
-                shortage += lanes.shortage(flow, idle, carry, model.horizon + 1 - block * HOURS);
-            },
-        );
-        *penalty_of(model, row, fitness) += shortage;
+        *penalty_of(model, row, fitness) += shortage(lanes, model, movements, row);
     }
-    for (node, site) in model.sites.iter().enumerate() {
+    for (node, site) in (0..).zip(&*model.sites) {
         for product in ones(site.untimed.into()) {
-            let balance = balance(model, movements, node as u16, product);
-            fitness.demand += u64::from(balance.min(0).unsigned_abs());
+            fitness.demand +=
+                u64::from(balance(model, movements, node, product).min(0).unsigned_abs());
         }
     }
 }

@@ -43,7 +43,7 @@ pub(crate) fn report_all(
             }
         }
     }
-    let movements = full.follow(model, x, |pipe, [before, after], index, slots| {
+    full.follow_contents(model, x, |pipe, [before, after], index, slots| {
         if model.contact(before, after).1 > 0 {
             for duct in model.links[pipe].directions(pipe) {
                 let own = join(model.shape.row(x, duct, after)[index]);
@@ -51,7 +51,7 @@ pub(crate) fn report_all(
             }
         }
     });
-    report_stocks(model, movements, report);
+    report_stocks(model, full.followed(model, x), report);
 }
 
 fn report_stocks(

@@ -114,21 +114,29 @@ pub(super) fn add_flow(flow: &mut Flow, hours: u64, step: i32) {
 
 #[inline]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub(super) fn shortage(flow: &Flow, idle: &Block, carry: i32) -> u64 {
+pub(super) fn shortage(flow: &Flow, idle: &Block, moved: &mut i32) -> u64 {
     let zero = _mm256_setzero_si256();
-    let (mut lack, mut carry) = (zero, _mm256_set1_epi32(carry));
+    let (mut lack, mut carry) = (zero, _mm256_set1_epi32(*moved));
     for (idle, mut sum) in cast_ref::<_, [[__m256i; 2]; 4]>(idle).iter().zip(*flow) {
         // Prefix sums within each 128 bits; `carry` links them.
         sum = _mm256_add_epi16(sum, _mm256_bslli_epi128::<2>(sum));
         sum = _mm256_add_epi16(sum, _mm256_bslli_epi128::<4>(sum));
         sum = _mm256_add_epi16(sum, _mm256_bslli_epi128::<8>(sum));
         for (idle, half) in idle.iter().zip(cast::<_, [__m128i; 2]>(sum)) {
-            let moved = _mm256_cvtepi16_epi32(half);
-            let slack = _mm256_add_epi32(_mm256_add_epi32(*idle, moved), carry);
-            lack = _mm256_sub_epi32(lack, _mm256_min_epi32(slack, zero));
-            carry =
-                _mm256_add_epi32(carry, _mm256_permutevar8x32_epi32(moved, _mm256_set1_epi32(7)));
+            let sum = _mm256_add_epi32(_mm256_cvtepi16_epi32(half), carry);
+            lack = _mm256_sub_epi32(lack, _mm256_min_epi32(_mm256_add_epi32(*idle, sum), zero));
+            carry = _mm256_permutevar8x32_epi32(sum, _mm256_set1_epi32(7));
         }
     }
+    *moved = _mm256_cvtsi256_si32(carry);
     total(lack) as u64
+}
+
+#[inline]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) fn positive(numbers: &[i16; 32]) -> u32 {
+    let [low, high]: [__m256i; 2] = cast(*numbers);
+    // Packing keeps the signs, but interleaves the two halves.
+    let bytes = _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packs_epi16(low, high));
+    _mm256_movemask_epi8(_mm256_cmpgt_epi8(bytes, _mm256_setzero_si256())) as u32
 }

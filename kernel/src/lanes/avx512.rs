@@ -119,18 +119,25 @@ fn running_sum(mut sum: __m512i) -> __m512i {
 
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
-pub(super) fn shortage(flow: &Flow, idle: &Block, carry: i32) -> u64 {
+pub(super) fn shortage(flow: &Flow, idle: &Block, moved: &mut i32) -> u64 {
     let early = running_sum(flow[0]);
     let late = _mm512_add_epi16(
         running_sum(flow[1]),
         _mm512_permutexvar_epi16(_mm512_set1_epi16(31), early),
     );
-    let moved: [__m256i; 4] = cast([early, late]);
-    let (zero, carry) = (_mm512_setzero_si512(), _mm512_set1_epi32(carry));
+    let (zero, before) = (_mm512_setzero_si512(), _mm512_set1_epi32(*moved));
+    *moved += i32::from(cast::<_, [i16; 32]>(late)[31]);
     let mut lack = zero;
-    for (idle, moved) in cast_ref::<_, Slack>(idle).iter().zip(moved) {
-        let slack = _mm512_add_epi32(_mm512_add_epi32(*idle, carry), _mm512_cvtepi16_epi32(moved));
+    for (idle, sum) in cast_ref::<_, Slack>(idle).iter().zip(cast::<_, [__m256i; 4]>([early, late]))
+    {
+        let slack = _mm512_add_epi32(_mm512_add_epi32(*idle, before), _mm512_cvtepi16_epi32(sum));
         lack = _mm512_sub_epi32(lack, _mm512_min_epi32(slack, zero));
     }
     _mm512_reduce_add_epi32(lack) as u64
+}
+
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
+pub(super) fn positive(numbers: &[i16; 32]) -> u32 {
+    _mm512_cmpgt_epi16_mask(cast(*numbers), _mm512_setzero_si512())
 }

@@ -1,15 +1,19 @@
-//! Picks an instruction set at run time. This file holds all of the kernel's `unsafe`.
+//! Picks an instruction set at run time.
 #![allow(unsafe_code, reason = "vector code may only be called where the processor has it")]
 
 use super::{Block, Job, Portable, Pricing, Ramp, Span, portable};
-#[cfg(target_arch = "x86_64")]
-use super::{HOURS, Lanes, avx2, avx512};
 use crate::Simd;
+#[cfg(target_arch = "x86_64")]
+use {
+    super::{HOURS, Lanes, Rhythm, avx2, avx512},
+    crate::bits::low_bits,
+    core::arch::x86_64::_pdep_u64,
+};
 
 #[cfg(target_arch = "x86_64")]
 cpufeatures::new!(has_avx2, "avx2", "bmi1", "bmi2", "popcnt");
 #[cfg(target_arch = "x86_64")]
-cpufeatures::new!(has_avx512, "avx512f", "avx512bw", "bmi1", "bmi2", "popcnt");
+cpufeatures::new!(has_avx512, "avx2", "avx512f", "avx512bw", "bmi1", "bmi2", "popcnt");
 
 #[cfg(target_arch = "x86_64")]
 pub(super) const LANE_HOURS: [i32; HOURS] = {
@@ -57,6 +61,13 @@ impl Isa {
 
     pub fn detect(limit: Simd) -> Self {
         Self(limit.available())
+    }
+
+    /// Whether AVX2, BMI1, BMI2 and POPCNT may be used.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub fn has_avx2(self) -> bool {
+        self.0 >= Simd::Avx2
     }
 
     /// The row's weighted shortage.
@@ -119,21 +130,30 @@ macro_rules! vector_lanes {
             }
 
             #[inline(always)]
-            fn add_flow(self, flow: &mut Self::Flow, hours: u64, step: i32) {
-                // SAFETY: `self` proves the instructions.
-                unsafe { $module::add_flow(flow, hours, step) }
-            }
-
-            #[inline(always)]
-            fn shortage(self, flow: &Self::Flow, idle: &Block, carry: i32, _: usize) -> u64 {
-                // SAFETY: `self` proves the instructions.
-                unsafe { $module::shortage(flow, idle, carry) }
-            }
-
-            #[inline(always)]
-            fn spread(self, bits: u64, places: u64, _: usize) -> u64 {
+            fn add_flow(
+                self,
+                flow: &mut Self::Flow,
+                slots: u64,
+                rhythm: &Rhythm,
+                tail: usize,
+                step: i32,
+            ) {
                 // SAFETY: `self` proves BMI2.
-                unsafe { core::arch::x86_64::_pdep_u64(bits, places) }
+                let hours = rhythm.hours(|starts| unsafe { _pdep_u64(slots, starts) });
+                // SAFETY: `self` proves the instructions.
+                unsafe { $module::add_flow(flow, hours | low_bits(tail), step) }
+            }
+
+            #[inline(always)]
+            fn shortage(self, flow: &Self::Flow, idle: &Block, moved: &mut i32, _: usize) -> u64 {
+                // SAFETY: `self` proves the instructions.
+                unsafe { $module::shortage(flow, idle, moved) }
+            }
+
+            #[inline(always)]
+            fn positive(self, numbers: &[i16; 32]) -> u32 {
+                // SAFETY: `self` proves the instructions.
+                unsafe { $module::positive(numbers) }
             }
         }
     };

@@ -7,12 +7,16 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod dispatch;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod narrow;
 mod portable;
+mod rhythm;
 
 use bytemuck::{Pod, Zeroable};
 
 pub(crate) use dispatch::Isa;
 pub(crate) use portable::Portable;
+pub(crate) use rhythm::Rhythm;
 
 /// The hours in a [`Block`].
 pub(crate) const HOURS: usize = 64;
@@ -73,18 +77,19 @@ impl Span {
     }
 }
 
-/// What a full evaluation needs from an instruction set.
+/// What a [`Job`] needs from an instruction set.
 pub(crate) trait Lanes: Copy {
     /// The volume that moves in each hour of a block.
     type Flow;
 
     fn no_flow(self) -> Self::Flow;
-    /// Adds `step` to the hours in the mask.
-    fn add_flow(self, flow: &mut Self::Flow, hours: u64, step: i32);
-    /// The sum of what `idle + carry +` the running flow lacks to be 0, over the first `hours` hours.
-    fn shortage(self, flow: &Self::Flow, idle: &Block, carry: i32, hours: usize) -> u64;
-    /// Moves the lowest bits of `bits` to the set positions of `places`, which are `gap` apart.
-    fn spread(self, bits: u64, places: u64, gap: usize) -> u64;
+    /// Adds `step` to the hours in which the slots move volume, and to the first `tail` hours.
+    fn add_flow(self, flow: &mut Self::Flow, slots: u64, rhythm: &Rhythm, tail: usize, step: i32);
+    /// What `idle + moved` lacks to be 0, summed over the first `hours` hours. The flow is added to
+    /// `moved` hour by hour.
+    fn shortage(self, flow: &Self::Flow, idle: &Block, moved: &mut i32, hours: usize) -> u64;
+    /// A bit for each number above 0.
+    fn positive(self, numbers: &[i16; 32]) -> u32;
 }
 
 /// Work that is compiled once for each instruction set.

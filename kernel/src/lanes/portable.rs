@@ -2,58 +2,74 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::{Block, HOURS, Lanes, MAX_CHARGED, Pricing, Ramp, Span};
-use crate::bits::{low_bits, ones};
+use super::{Block, HOURS, Lanes, MAX_CHARGED, Pricing, Ramp, Rhythm, Span};
+use crate::bits::ones;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
 
 impl Portable {
-    /// The slack hour by hour.
+    /// The slack hour by hour. The flow is added to `moved` on the way.
     #[inline(always)]
     pub fn slack<'a>(
-        flow: &'a [i32; HOURS],
-        idle: &'a Block,
-        carry: i32,
+        flow: &'a Flow,
+        idle: &'a [i32],
+        moved: &'a mut i32,
     ) -> impl Iterator<Item = i32> + 'a {
-        let (mut rate, mut moved) = (0, carry);
-        flow.iter().zip(&idle.0).map(move |(change, idle)| {
+        let mut rate = 0;
+        flow.iter().zip(idle).map(move |(change, idle)| {
             rate += change;
-            moved += rate;
-            idle + moved
+            *moved += rate;
+            idle + *moved
         })
     }
 }
 
+/// Changes of the flow, so that a run of pumping hours costs two writes however long it is. The
+/// last place takes those that come after the block.
+type Flow = [i32; HOURS + 1];
+
 impl Lanes for Portable {
-    /// Changes of the flow, so that a run of pumping hours costs two writes however long it is.
-    type Flow = [i32; HOURS];
+    type Flow = Flow;
 
     #[inline(always)]
-    fn no_flow(self) -> Self::Flow {
-        [0; HOURS]
+    fn no_flow(self) -> Flow {
+        [0; HOURS + 1]
     }
 
     #[inline(always)]
-    fn add_flow(self, flow: &mut Self::Flow, hours: u64, mut step: i32) {
-        for edge in ones(hours ^ hours << 1) {
-            flow[edge % HOURS] += step;
-            step = -step;
+    fn add_flow(self, flow: &mut Flow, slots: u64, rhythm: &Rhythm, tail: usize, step: i32) {
+        let (gap, width) = (usize::from(rhythm.gap), usize::from(rhythm.width));
+        let mut add_run = |first: usize, end: usize| {
+            flow[first] += step;
+            flow[end.min(HOURS)] -= step;
+        };
+        if tail > 0 {
+            add_run(0, tail);
+        }
+        // Where a slot moves volume throughout, neighbours join in one run.
+        let joined = if width == gap { slots & slots >> 1 } else { 0 };
+        for (first, last) in ones(slots & !(joined << 1)).zip(ones(slots & !joined)) {
+            let [first, last] = [first, last].map(|slot| slot * gap + rhythm.offset as usize);
+            if first >= HOURS {
+                break;
+            }
+            add_run(first, last + width);
         }
     }
 
     #[inline(always)]
-    fn shortage(self, flow: &Self::Flow, idle: &Block, carry: i32, hours: usize) -> u64 {
-        Self::slack(flow, idle, carry).take(hours).map(|slack| u64::from(lack(slack))).sum()
+    fn shortage(self, flow: &Flow, idle: &Block, moved: &mut i32, hours: usize) -> u64 {
+        let mut shortage = 0;
+        for slack in Self::slack(flow, &idle.0[..hours.min(HOURS)], moved) {
+            shortage += u64::from(lack(slack));
+        }
+        shortage
     }
 
     #[inline(always)]
-    fn spread(self, bits: u64, places: u64, gap: usize) -> u64 {
-        if gap == 1 {
-            return bits;
-        }
-        let bits = bits & low_bits(places.count_ones() as usize);
-        ones(bits).fold(0, |spread, bit| spread | 1 << (bit * gap))
+    fn positive(self, numbers: &[i16; 32]) -> u32 {
+        numbers.iter().rev().fold(0, |bits, &number| bits << 1 | u32::from(number > 0))
     }
 }
 

@@ -1,9 +1,9 @@
 //! Lays a model out in the workspace, and fills its network and cost tables.
 
-use super::{FORBIDDEN, FROM, Link, Model, NONE, Port, TO, rows};
+use super::{FORBIDDEN, FROM, Link, Model, NONE, Port, TO, Tap, rows};
 use crate::arena::Arena;
 use crate::bits::low_bits;
-use crate::lanes::{self, Isa};
+use crate::lanes::{self, Isa, Rhythm};
 use crate::schedule::Shape;
 use crate::validate::gcd;
 use crate::{Error, Problem, Simd, Transit};
@@ -32,6 +32,11 @@ impl Sizes {
         })
     }
 
+    /// The bits in X, without its padding.
+    pub fn variables(&self) -> usize {
+        self.slots * self.shape.products
+    }
+
     pub fn cells(&self) -> usize {
         self.nodes * self.shape.products
     }
@@ -52,6 +57,7 @@ impl<'w> Model<'w> {
             row_blocks: sizes.row_blocks,
             idle_slack: arena.take(sizes.rows * sizes.row_blocks),
             links: arena.take(shape.ducts),
+            taps: arena.take(shape.ducts * 2),
             closed: arena.take(unless(problem.outages.is_empty(), shape.ducts * shape.blocks)),
             tariffs: arena.take(unless(problem.tariffs.is_empty(), sizes.slots)),
             contacts: arena.take(unless(problem.interfaces.is_empty(), shape.products.pow(2))),
@@ -70,6 +76,7 @@ impl<'w> Model<'w> {
         let unit = problem.volume_unit();
         self.fill_links(problem, unit);
         self.fill_ports();
+        self.fill_taps();
         self.fill_rows(problem, unit);
         self.fill_carries(problem);
         self.fill_closed(problem);
@@ -92,7 +99,6 @@ impl<'w> Model<'w> {
             };
             *link = Link {
                 delay: problem.delay_cost / self.cost_unit * u64::from(hours),
-                slot_starts: (0..64).step_by(hours.into()).fold(0, |bits, hour| bits | 1 << hour),
                 first_slot,
                 carries: 0,
                 volume,
@@ -131,6 +137,18 @@ impl<'w> Model<'w> {
                 }
             }
             site.end = count;
+        }
+    }
+
+    fn fill_taps(&mut self) {
+        for (tap, port) in self.taps.iter_mut().zip(&*self.ports) {
+            let (duct, end) = (usize::from(port.duct), usize::from(port.end));
+            let link = &self.links[duct];
+            *tap = Tap {
+                rhythm: Rhythm::new(link.hours, link.width, link.lag[end]),
+                first_pair: self.shape.first_pair(duct, 0) as u32,
+                step: if end == TO { link.step } else { -link.step },
+            };
         }
     }
 

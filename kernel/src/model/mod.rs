@@ -13,7 +13,7 @@ pub(crate) use compile::Sizes;
 
 use crate::Transit;
 use crate::bits::below;
-use crate::lanes::{Block, Isa, Ramp};
+use crate::lanes::{Block, Isa, Ramp, Rhythm};
 use crate::schedule::Shape;
 
 /// No such row, duct or product.
@@ -27,8 +27,6 @@ pub(crate) const FORBIDDEN: u64 = u64::MAX;
 pub(crate) struct Link {
     /// Eq. 3's cost of the first slot; slot `t` costs `t + 1` times as much.
     pub delay: u64,
-    /// The hours among 64 at which a slot starts, if the first does.
-    pub slot_starts: u64,
     /// Where this duct starts in tables with an entry for each slot.
     pub first_slot: u32,
     /// The products that can ever be at `from`.
@@ -116,6 +114,30 @@ pub(crate) struct Port {
     pub end: u16,
 }
 
+/// A port as a full evaluation reads it, with all that it needs in one place.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Tap {
+    pub rhythm: Rhythm,
+    /// Where the duct's rows start in X.
+    pub first_pair: u32,
+    /// What the node gains in an hour of movement: negative at [`FROM`].
+    pub step: i32,
+}
+
+impl Tap {
+    #[inline(always)]
+    pub fn end(&self) -> usize {
+        if self.step < 0 { FROM } else { TO }
+    }
+
+    /// What the node gains from a batch.
+    #[inline(always)]
+    pub fn volume(&self) -> i32 {
+        self.step * i32::from(self.rhythm.width)
+    }
+}
+
 /// What a row limits.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -124,13 +146,21 @@ pub(crate) struct Row {
     pub products: u32,
     pub node: u16,
     /// [`Row::FLOOR`], [`Row::MAXIMUM`] or [`Row::CAPACITY`].
-    pub kind: u16,
+    pub kind: u8,
+    /// 1 if it is short at some hour when nothing is pumped, else 0.
+    pub short_when_idle: u8,
 }
 
 impl Row {
-    pub const FLOOR: u16 = 0;
-    pub const MAXIMUM: u16 = 1;
-    pub const CAPACITY: u16 = 2;
+    pub const FLOOR: u8 = 0;
+    pub const MAXIMUM: u8 = 1;
+    pub const CAPACITY: u8 = 2;
+
+    /// What a unit more in stock adds to the slack.
+    #[inline(always)]
+    pub fn sign(&self) -> i32 {
+        if self.kind == Self::FLOOR { 1 } else { -1 }
+    }
 }
 
 pub(crate) struct Model<'w> {
@@ -147,6 +177,8 @@ pub(crate) struct Model<'w> {
     pub links: &'w mut [Link],
     pub sites: &'w mut [Site],
     pub ports: &'w mut [Port],
+    /// In the order of `ports`.
+    pub taps: &'w mut [Tap],
     /// By node, then product.
     pub cells: &'w mut [Cell],
     pub rows: &'w mut [Row],
@@ -174,6 +206,12 @@ impl Model<'_> {
     pub fn ports(&self, node: u16) -> &[Port] {
         let site = &self.sites[usize::from(node)];
         &self.ports[site.first.into()..site.end.into()]
+    }
+
+    #[inline(always)]
+    pub fn taps(&self, node: u16) -> &[Tap] {
+        let site = &self.sites[usize::from(node)];
+        &self.taps[site.first.into()..site.end.into()]
     }
 
     #[inline(always)]

@@ -53,8 +53,14 @@ impl Model<'_> {
             let needs = Needs::of(problem, node);
             let site = &mut self.sites[usize::from(node)];
             (site.stocked, site.untimed) = (needs.stocked, needs.stocked & !needs.floors);
-            let mut add_row = |model: &mut Self, products: u32, kind: u16, limit: u64| {
-                model.fill_row(problem, count, Row { products, node, kind }, limit, unit);
+            let mut add_row = |model: &mut Self, products: u32, kind: u8, limit: u64| {
+                model.fill_row(
+                    problem,
+                    count,
+                    Row { products, node, kind, short_when_idle: 0 },
+                    limit,
+                    unit,
+                );
                 count += 1;
                 count as u16 - 1
             };
@@ -84,7 +90,6 @@ impl Model<'_> {
     }
 
     fn fill_row(&mut self, problem: &Problem<'_>, index: usize, row: Row, limit: u64, unit: u64) {
-        self.rows[index] = row;
         self.hourly.fill(0);
         movements(problem, row.node, row.products, |hour, volume| self.hourly[hour] += volume);
         let tanks = problem.tanks.iter().filter(|tank| tank.node == row.node);
@@ -102,6 +107,8 @@ impl Model<'_> {
             }
             *slack = rounded;
         }
+        let short_when_idle = hours.iter().any(|&slack| slack < 0).into();
+        self.rows[index] = Row { short_when_idle, ..row };
     }
 }
 

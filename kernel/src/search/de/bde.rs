@@ -3,26 +3,27 @@
 use super::coins::{Coins, is_chance};
 use super::population::Population;
 use crate::Bde;
+use crate::arena::Arena;
 use crate::bits::{Pair, low_bits};
-use crate::model::Model;
+use crate::model::{Model, Sizes};
 use crate::random::Random;
 
-pub(super) struct Binary {
-    /// PR.
-    perturbation: Coins,
-    /// PM.
-    mutation: Coins,
+pub(super) struct Binary<'w> {
+    settings: Bde,
+    perturbed: Coins<'w>,
+    inverted: Coins<'w>,
 }
 
-impl Binary {
+impl<'w> Binary<'w> {
     pub fn accepts(settings: &Bde) -> bool {
         settings.population >= 2 && is_chance(settings.mutation) && is_chance(settings.perturbation)
     }
 
-    pub fn new(settings: &Bde) -> Self {
+    pub fn carve(settings: &Bde, sizes: &Sizes, arena: &mut Arena<'w>) -> Self {
         Self {
-            perturbation: Coins::new(settings.perturbation),
-            mutation: Coins::new(settings.mutation),
+            settings: *settings,
+            perturbed: Coins::carve(sizes, arena),
+            inverted: Coins::carve(sizes, arena),
         }
     }
 
@@ -43,12 +44,12 @@ impl Binary {
         };
         let other = population.turn() + 1 + random.below(population.size() - 1);
         let donor = population.member(other % population.size()).as_flattened();
-        let j_rand = random.below(model.variables());
+        self.perturbed.toss(model.isa, random, self.settings.perturbation);
+        self.perturbed.set(random.below(model.variables()));
+        self.inverted.toss(model.isa, random, self.settings.mutation);
         model.for_each_word(|word, first, count| {
-            let certain =
-                if (first..first + count).contains(&j_rand) { 1 << (j_rand - first) } else { 0 };
-            let perturbed = self.perturbation.take(random, count) | certain;
-            let inverted = self.mutation.take(random, count);
+            let (perturbed, inverted) =
+                (self.perturbed.get(first, count), self.inverted.get(first, count));
             let changed = inverted & !parent[word] | !inverted & donor[word];
             trial[word] = perturbed & changed | !perturbed & parent[word];
         });

@@ -1,52 +1,88 @@
-//! Many random bits at once, each set with the same chance.
+//! One random bit for each variable, all set with the same chance.
 
-use crate::bits::low_bits;
+use crate::arena::Arena;
+use crate::bits::{self, Pair, low_bits};
+use crate::lanes::{Isa, Job, Lanes};
+use crate::model::Sizes;
 use crate::random::Random;
+
+/// Chances are rounded to this many binary digits.
+const DIGITS: u32 = 16;
+/// The words tossed side by side: a vector register's worth.
+const GROUP: usize = 16;
 
 pub(super) fn is_chance(value: f32) -> bool {
     (0.0..=1.0).contains(&value)
 }
 
-pub(super) struct Coins {
-    /// The chance, out of 2^16.
-    chance: u32,
-    /// Bits drawn but not yet handed out.
-    spare: u64,
-    count: usize,
+/// A bit for each variable, in the order of X but without its padding.
+pub(super) struct Coins<'w>(&'w mut [Pair]);
+
+impl<'w> Coins<'w> {
+    pub fn carve(sizes: &Sizes, arena: &mut Arena<'w>) -> Self {
+        Self(arena.take(sizes.variables().div_ceil(32 * GROUP) * GROUP / 2))
+    }
+
+    /// Sets each bit with the given chance, and clears the others.
+    pub fn toss(&mut self, isa: Isa, random: &mut Random, chance: f32) {
+        match (chance * (1 << DIGITS) as f32 + 0.5) as u32 {
+            chance if chance >> DIGITS != 0 => self.words().fill(u32::MAX),
+            chance => isa.run(Toss { random, chance, groups: self.words().as_chunks_mut().0 }),
+        }
+    }
+
+    pub fn set(&mut self, variable: usize) {
+        // A network whose ducts are all longer than the horizon has no variable at all.
+        if let Some(word) = self.words().get_mut(variable / 32) {
+            *word |= 1 << (variable % 32);
+        }
+    }
+
+    /// Up to 32 bits, from that of variable `first` on.
+    #[inline(always)]
+    pub fn get(&self, first: usize, count: usize) -> u32 {
+        (bits::window(self.0, first) & low_bits(count)) as u32
+    }
+
+    pub fn words(&mut self) -> &mut [u32] {
+        self.0.as_flattened_mut()
+    }
 }
 
-impl Coins {
-    pub fn new(chance: f32) -> Self {
-        Self { chance: (chance * 65536.0 + 0.5) as u32, spare: 0, count: 0 }
-    }
+/// Makes many random words from one, in a way that the compiler vectorises: MurmurHash3's finaliser.
+#[inline(always)]
+fn scatter(key: u32, lane: usize) -> u32 {
+    let mut word = key.wrapping_add((lane as u32).wrapping_mul(0x9E37_79B9));
+    word = (word ^ word >> 16).wrapping_mul(0x85EB_CA6B);
+    word = (word ^ word >> 13).wrapping_mul(0xC2B2_AE35);
+    word ^ word >> 16
+}
 
-    /// Compares 32 random numbers with the chance, digit by digit from the top, until all differ.
-    #[inline(always)]
-    pub fn word(&self, random: &mut Random) -> u32 {
-        if self.chance >> 16 != 0 {
-            return u32::MAX;
-        }
-        let (mut below, mut equal, mut digits) = (0, u32::MAX, self.chance << 16);
-        while equal != 0 && digits != 0 {
-            let (drawn, digit) = (random.bits(), (digits as i32 >> 31) as u32);
-            below |= equal & digit & !drawn;
-            equal &= !(drawn ^ digit);
-            digits <<= 1;
-        }
-        below
-    }
+struct Toss<'a> {
+    random: &'a mut Random,
+    /// Below `1 << DIGITS`.
+    chance: u32,
+    groups: &'a mut [[u32; GROUP]],
+}
 
-    /// Up to 32 bits.
+impl Job for Toss<'_> {
+    type Output = ();
+
+    /// Builds the chance from its last digit up: OR with fair bits turns `p` into `(1 + p) / 2`,
+    /// and AND turns it into `p / 2`.
     #[inline(always)]
-    pub fn take(&mut self, random: &mut Random, count: usize) -> u32 {
-        if self.count < count {
-            self.spare |= u64::from(self.word(random)) << self.count;
-            self.count += 32;
+    fn run<L: Lanes>(self, _: L) {
+        self.groups.fill([0; GROUP]);
+        for place in self.chance.trailing_zeros()..DIGITS {
+            let digit = (self.chance >> place & 1).wrapping_neg();
+            for group in &mut *self.groups {
+                let key = self.random.bits();
+                for (lane, word) in group.iter_mut().enumerate() {
+                    let fair = scatter(key, lane);
+                    *word = *word & fair | digit & (*word | fair);
+                }
+            }
         }
-        let taken = self.spare & low_bits(count);
-        self.spare >>= count;
-        self.count -= count;
-        taken as u32
     }
 }
 
@@ -55,11 +91,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn bits_are_set_as_often_as_asked() {
+    fn bits_are_set_as_often_as_asked_and_independently() {
+        const WORDS: usize = 1000 * GROUP;
         for chance in [0.0, 0.15, 0.5, 0.8, 1.0] {
-            let (mut coins, mut random) = (Coins::new(chance), Random::new(1));
-            let set: u32 = (0..10_000).map(|_| coins.take(&mut random, 20).count_ones()).sum();
-            assert!((set as f32 / 200_000.0 - chance).abs() < 0.005, "{chance}: {set}");
+            let mut coins = Coins(&mut [[0; 2]; WORDS / 2]);
+            coins.toss(Isa::PORTABLE, &mut Random::new(1), chance);
+            let share = |set: u32| set as f32 / (32 * WORDS) as f32;
+            let set = coins.words().iter().map(|word| word.count_ones()).sum();
+            let both = coins.words().windows(2).map(|pair| (pair[0] & pair[1]).count_ones()).sum();
+            assert!((share(set) - chance).abs() < 0.003, "{chance}: {set}");
+            assert!((share(both) - chance * chance).abs() < 0.003, "{chance}: {both}");
         }
     }
 }

@@ -4,7 +4,8 @@ use super::coins::{Coins, is_chance};
 use super::genes::{self, Breeding, CHUNK, Genes};
 use super::population::Population;
 use crate::arena::Arena;
-use crate::bits::{self, Pair, low_bits, ones};
+use crate::bits::{Pair, ones};
+use crate::lanes::Portable;
 use crate::model::{Model, Sizes};
 use crate::random::Random;
 use crate::{Crossover, Dde, Mutation};
@@ -14,13 +15,11 @@ const PARTNERS: usize = 5;
 
 pub(super) struct Discretized<'w> {
     settings: Dde,
-    /// CR.
-    crossover: Coins,
     /// The genomes, one after another. The genes lie in the order of X, without its padding.
     genomes: &'w mut [Genes],
     trial: &'w mut [Genes],
     /// The trial's genes as Eq. 5 sees them. Before that, which genes come from the mutant.
-    bits: &'w mut [Pair],
+    bits: Coins<'w>,
 }
 
 impl<'w> Discretized<'w> {
@@ -31,13 +30,12 @@ impl<'w> Discretized<'w> {
     }
 
     pub fn carve(settings: &Dde, sizes: &Sizes, arena: &mut Arena<'w>) -> Self {
-        let chunks = (sizes.slots * sizes.shape.products).div_ceil(CHUNK);
+        let chunks = sizes.variables().div_ceil(CHUNK);
         Self {
             settings: *settings,
-            crossover: Coins::new(settings.crossover_rate),
             genomes: arena.take(chunks.saturating_mul(settings.population as usize)),
             trial: arena.take(chunks),
-            bits: arena.take(chunks.div_ceil(2)),
+            bits: Coins::carve(sizes, arena),
         }
     }
 
@@ -51,19 +49,19 @@ impl<'w> Discretized<'w> {
     ) {
         if population.parent().is_some() {
             let mutant = self.choose_mutant(random, population);
-            self.choose_crossover(random, model.variables());
+            self.choose_crossover(model, random);
             self.breed(model, population.turn(), mutant);
         } else {
             self.draw(random);
         }
         let x = x.as_flattened_mut();
-        model.for_each_word(|word, first, count| x[word] = word_of(self.bits, first, count));
+        model.for_each_word(|word, first, count| x[word] = self.bits.get(first, count));
     }
 
     fn draw(&mut self, random: &mut Random) {
-        for (genes, bits) in self.trial.iter_mut().zip(self.bits.as_flattened_mut()) {
+        for (genes, bits) in self.trial.iter_mut().zip(self.bits.words()) {
             *genes = Genes::draw(random);
-            *bits = genes.discretize();
+            *bits = genes.discretize(Portable);
         }
     }
 
@@ -85,22 +83,20 @@ impl<'w> Discretized<'w> {
     }
 
     /// Marks the genes that come from the mutant: always at least one.
-    fn choose_crossover(&mut self, random: &mut Random, variables: usize) {
-        let words = self.bits.as_flattened_mut();
+    fn choose_crossover(&mut self, model: &Model<'_>, random: &mut Random) {
+        let (rate, variables) = (self.settings.crossover_rate, model.variables());
         let first = random.below(variables);
         let length = match self.settings.crossover {
             Crossover::Binomial => {
-                words.fill_with(|| self.crossover.word(random));
+                self.bits.toss(model.isa, random, rate);
                 1
             }
             Crossover::Exponential => {
-                words.fill(0);
-                1 + (1..variables).take_while(|_| self.crossover.take(random, 1) == 1).count()
+                self.bits.words().fill(0);
+                1 + (1..variables).take_while(|_| random.chance(rate)).count()
             }
         };
-        for gene in (first..variables).chain(0..first).take(length) {
-            words[gene / CHUNK] |= 1 << (gene % CHUNK);
-        }
+        (first..variables).chain(0..first).take(length).for_each(|gene| self.bits.set(gene));
     }
 
     fn breed(
@@ -117,7 +113,7 @@ impl<'w> Discretized<'w> {
             differences: differences.map(genome),
             weight: self.settings.weight,
             trial: self.trial,
-            bits: self.bits.as_flattened_mut(),
+            bits: self.bits.words(),
         });
     }
 
@@ -128,17 +124,11 @@ impl<'w> Discretized<'w> {
         genome.copy_from_slice(self.trial);
         let x = x.as_flattened();
         model.for_each_word(|word, first, count| {
-            for bit in ones((word_of(self.bits, first, count) ^ x[word]).into()) {
+            for bit in ones((self.bits.get(first, count) ^ x[word]).into()) {
                 genes::mirror(genome, first + bit);
             }
         });
     }
-}
-
-/// Up to 32 bits from position `first` on.
-#[inline(always)]
-fn word_of(bits: &[Pair], first: usize, count: usize) -> u32 {
-    (bits::window(bits, first) & low_bits(count)) as u32
 }
 
 fn distinct_others(random: &mut Random, parent: usize, size: usize) -> [usize; PARTNERS] {

@@ -24,12 +24,8 @@ impl Genes {
 
     /// Eq. 5. Its sigmoid is tanh, which is positive exactly where its argument is.
     #[inline(always)]
-    pub fn discretize(&self) -> u32 {
-        let mut bits = 0;
-        for (lane, &gene) in self.0.iter().enumerate() {
-            bits |= u32::from(gene > 0) << lane;
-        }
-        bits
+    pub fn discretize(&self, lanes: impl Lanes) -> u32 {
+        lanes.positive(&self.0)
     }
 }
 
@@ -55,7 +51,7 @@ impl Job for Breeding<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<L: Lanes>(self, _: L) {
+    fn run<L: Lanes>(self, lanes: L) {
         let weight = (self.weight * (1 << WEIGHT_BITS) as f32 + 0.5) as i32;
         for (chunk, (trial, bits)) in self.trial.iter_mut().zip(self.bits).enumerate() {
             let (parent, base) = (self.parent[chunk].0, self.base[chunk].0);
@@ -69,7 +65,7 @@ impl Job for Breeding<'_> {
                 let mutant = (i32::from(base[lane]) + scaled).clamp(-ONE, ONE) as i16;
                 trial.0[lane] = if from_mutant & 1 << lane != 0 { mutant } else { parent[lane] };
             }
-            *bits = trial.discretize();
+            *bits = trial.discretize(lanes);
         }
     }
 }
@@ -84,7 +80,7 @@ mod tests {
         for gene in -ONE..=ONE {
             let real = f64::from(gene) / f64::from(ONE);
             let sigmoid = 2.0 / (1.0 + libm::exp(-2.0 * real)) - 1.0;
-            assert_eq!(Genes([gene as i16; CHUNK]).discretize() == u32::MAX, sigmoid > 0.0);
+            assert_eq!(Genes([gene as i16; CHUNK]).discretize(Portable) == u32::MAX, sigmoid > 0.0);
         }
     }
 

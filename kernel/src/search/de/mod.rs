@@ -19,7 +19,7 @@ use population::Population;
 use repair::Repair;
 
 enum Variant<'w> {
-    Binary(Binary),
+    Binary(Binary<'w>),
     Discretized(Discretized<'w>),
 }
 
@@ -41,7 +41,8 @@ impl<'w> Evolution<'w> {
     }
 
     pub fn carve_binary(bde: &Bde, sizes: &Sizes, arena: &mut Arena<'w>) -> Self {
-        Self::carve(Variant::Binary(Binary::new(bde)), bde.population, bde.repair, sizes, arena)
+        let variant = Variant::Binary(Binary::carve(bde, sizes, arena));
+        Self::carve(variant, bde.population, bde.repair, sizes, arena)
     }
 
     pub fn carve_discretized(dde: &Dde, sizes: &Sizes, arena: &mut Arena<'w>) -> Self {
