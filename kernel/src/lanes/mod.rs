@@ -70,6 +70,7 @@ pub(crate) struct Span {
     pub end: u16,
 }
 
+#[cfg(target_arch = "x86_64")]
 impl Span {
     #[inline(always)]
     fn blocks(self) -> core::ops::Range<usize> {
