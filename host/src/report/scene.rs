@@ -38,7 +38,8 @@ impl<'a> Scene<'a> {
     /// The verdict in one sentence.
     pub fn headline(&self) -> String {
         let batches = counted(self.plan.batches.len(), "batch", "batches");
-        let extent = format!("{batches} in {} hours", self.instance.horizon);
+        let extent =
+            format!("{batches} in {}", counted(self.instance.horizon.into(), "hour", "hours"));
         let violations = counted(self.verdict.violations.len(), "violation", "violations");
         match self.plan.status {
             _ if self.verdict.is_valid() => {

@@ -2,6 +2,8 @@
 
 mod plots;
 
+use std::collections::BTreeSet;
+
 use maud::{Markup, html};
 
 use super::{Results, settings::Settings, tables};
@@ -43,10 +45,11 @@ fn extent(results: &Results) -> String {
     let counts = results.cases.iter().flat_map(|case| &case.series).map(|series| series.runs.len());
     let (fewest, most) = (counts.clone().min().unwrap_or(0), counts.max().unwrap_or(0));
     let each = if fewest == most { most.to_string() } else { format!("{fewest} to {most}") };
+    let methods: BTreeSet<&String> = results.runs().map(|run| &run.method).collect();
     format!(
         "{} of {} on {}: {each} of each method on each instance.",
         counted(results.runs().count(), "run", "runs"),
-        counted(results.settings.methods.len(), "method", "methods"),
+        counted(methods.len(), "method", "methods"),
         counted(results.cases.len(), "instance", "instances"),
     )
 }
