@@ -230,7 +230,7 @@ impl Race<'_> {
         };
         let best = finishes.into_iter().min_by_key(rank).expect("there is at least one search");
         let Finish { batches, cost, stopped, .. } = best;
-        if !matches!(stopped, Stopped::Target | Stopped::TimeLimit) {
+        if stopped != Stopped::Target && !self.job.is_out_of_time() {
             self.find_bound(cost.is_some());
         }
         let refutation = self.finding.get().and_then(|finding| finding.refutation.clone());
