@@ -1,12 +1,79 @@
 //! `polyduct compile`
 
-use std::process::ExitCode;
+use std::{
+    io::{self, IsTerminal, Write},
+    path::PathBuf,
+    process::ExitCode,
+};
 
-use crate::{Error, Result};
+use super::{exit_status, inputs::InstanceArgs, terminal};
+use crate::{
+    Error, Plan, Result, check,
+    files::{Output, is_standard_stream},
+    image::c_array,
+};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    input: InstanceArgs,
+    /// Write the image of this plan (JSON), not of the instance
+    #[arg(long, value_name = "PLAN")]
+    plan: Option<PathBuf>,
+    /// Write a C array of this name; an output that ends in .h or .c implies it
+    #[arg(long, value_name = "NAME", value_parser = identifier)]
+    c_array: Option<String>,
+    /// Write to this file, not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
 
-pub fn run(_: &Args) -> Result<ExitCode> {
-    Err(Error::new("this command is not built yet"))
+fn identifier(text: &str) -> Result<String, &'static str> {
+    let valid = text.starts_with(|c: char| !c.is_ascii_digit())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    valid.then(|| text.to_owned()).ok_or("expected a C identifier, such as problem_image")
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let instance = args.input.load()?;
+    let mut inputs = args.input.paths();
+    inputs.extend(args.plan.as_deref());
+    let file = args.output.as_deref().filter(|path| !is_standard_stream(path));
+    let output = file.map(|path| Output::prepare(path, &inputs)).transpose()?;
+
+    let (mut bytes, valid) = match args.plan.as_ref().map(Plan::load).transpose()? {
+        Some(plan) => (plan.to_image(&instance)?, check(&instance, &plan)?.is_valid()),
+        None => (instance.to_image()?, true),
+    };
+    if !valid {
+        terminal::warn(&["the plan is not valid, so its image serves only to replan from".into()]);
+    }
+    if let Some(name) = args.array_name() {
+        bytes = c_array(&instance, name, &bytes).into_bytes();
+    } else if output.is_none() && io::stdout().is_terminal() {
+        return Err(Error::new("an image is not text: give -o FILE, or --c-array NAME"));
+    }
+    output.map_or_else(|| print_bytes(&bytes), |output| output.write(&bytes))?;
+    Ok(exit_status(valid))
+}
+
+impl Args {
+    fn array_name(&self) -> Option<&str> {
+        let implied = || {
+            let extension = self.output.as_ref()?.extension()?;
+            let name = if self.plan.is_some() { "plan_image" } else { "problem_image" };
+            (extension == "h" || extension == "c").then_some(name)
+        };
+        self.c_array.as_deref().or_else(implied)
+    }
+}
+
+fn print_bytes(bytes: &[u8]) -> Result<()> {
+    let mut output = io::stdout().lock();
+    match output.write_all(bytes).and_then(|()| output.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::new(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
 }

@@ -1,12 +1,40 @@
 //! `polyduct decode`
 
-use std::process::ExitCode;
+use std::{path::PathBuf, process::ExitCode};
 
-use crate::{Error, Result};
+use super::{exit_status, inputs::InstanceArgs, summary, terminal};
+use crate::{
+    Result,
+    files::{Output, is_standard_stream},
+    image,
+};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    input: InstanceArgs,
+    /// The plan image, or - for standard input
+    image: PathBuf,
+    /// Accept a plan that was made for other demands or rules on the same ducts
+    #[arg(long)]
+    edited: bool,
+    /// Write the plan (JSON) to this file, not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
 
-pub fn run(_: &Args) -> Result<ExitCode> {
-    Err(Error::new("this command is not built yet"))
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let instance = args.input.load()?;
+    let bytes = image::read_plan_image(&args.image)?;
+    let plan = image::decode(&instance, &bytes, args.edited).map_err(|e| e.in_file(&args.image))?;
+    terminal::note(&summary::reasons(&plan));
+    match args.output.as_deref().filter(|path| !is_standard_stream(path)) {
+        Some(path) => {
+            let mut inputs = args.input.paths();
+            inputs.push(&args.image);
+            Output::prepare(path, &inputs)?.write(plan.to_json().as_bytes())?;
+        }
+        None => terminal::print(&plan.to_json())?,
+    }
+    Ok(exit_status(plan.status.has_plan()))
 }

@@ -1,1 +1,129 @@
-//! Binary images of problems and plans.
+//! Instances and plans as the kernel's binary images, and plan images back as checked plans.
+
+mod c_array;
+#[cfg(test)]
+mod tests;
+
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::Path,
+};
+
+pub(crate) use c_array::c_array;
+use polyduct_kernel::{
+    self as kernel, Batch, Demand, Outage, StopReason,
+    image::{Fingerprint, ImageError, Outcome, PlanImage, ProblemImage},
+};
+
+use crate::{
+    Amount, Error, Instance, Plan, Result, Status, Stopped, check,
+    check::simulate,
+    files::{MEGABYTE, is_standard_stream},
+    plan::schedule_of,
+    words::quoted,
+};
+
+/// More than a bit for every batch of the largest instance.
+const MAX_PLAN_BYTES: usize = 16 * MEGABYTE;
+
+const STOPS: [(StopReason, Stopped); 3] = [
+    (StopReason::Evaluations, Stopped::Evaluations),
+    (StopReason::Target, Stopped::Target),
+    (StopReason::Stall, Stopped::Stall),
+];
+
+impl Instance {
+    /// The problem image, with volumes and costs in thousandths.
+    pub fn to_image(&self) -> Result<Vec<u8>> {
+        written(|buffer| ProblemImage::write(&self.problem(), buffer))
+    }
+
+    /// The instance with other demands and outages, such as a controller has been told of.
+    pub fn revised(mut self, demands: &[Demand], outages: &[Outage]) -> Result<Self> {
+        (self.demands, self.outages) = (demands.to_vec(), outages.to_vec());
+        self.validated()
+    }
+}
+
+impl Plan {
+    /// The plan image. It has a cost only if the checker finds the plan valid.
+    pub fn to_image(&self, instance: &Instance) -> Result<Vec<u8>> {
+        let verdict = check(instance, self)?;
+        if let Some(misfit) = self.batches.iter().find(|batch| batch.resolve(instance).is_none()) {
+            let error = Error::new("this batch fits no slot of its duct, so no image can hold it");
+            return Err(self.locate(error, Some(misfit)));
+        }
+        let schedule = schedule_of(instance, &self.resolve(instance))?;
+        let mut outcome = Outcome::default();
+        outcome.cost = verdict.is_valid().then(|| verdict.cost.total().thousandths());
+        (outcome.seed, outcome.evaluations) = (self.seed, self.evaluations);
+        outcome.stopped = STOPS.iter().find(|stop| Some(stop.1) == self.stopped).map(|stop| stop.0);
+        written(|buffer| PlanImage::write(&instance.problem(), schedule.view(), &outcome, buffer))
+    }
+
+    /// Reads a plan image that was made for this very instance. The checker gives its status.
+    pub fn from_image(instance: &Instance, image: &[u8]) -> Result<Self> {
+        decode(instance, image, false)
+    }
+}
+
+/// Reads and checks a plan image. If `edited`, it may be for another problem on the same network.
+pub(crate) fn decode(instance: &Instance, image: &[u8], edited: bool) -> Result<Plan> {
+    let image = PlanImage::parse(image).map_err(explain)?;
+    let mut schedule = schedule_of(instance, &[])?;
+    image.load(&instance.problem(), &mut schedule).map_err(explain)?;
+    let same_problem = image.fingerprint() == Fingerprint::of(&instance.problem());
+    if !same_problem && !edited {
+        return Err(Error::new(format!(
+            "the plan has the ducts of {}, but was made for other demands or rules; to check it \
+             against this instance all the same, decode it with --edited",
+            quoted(instance.name())
+        )));
+    }
+    let (batches, outcome): (Vec<Batch>, _) = (schedule.batches().collect(), image.outcome());
+    let verdict = simulate(instance, &batches);
+    let cost = verdict.is_valid().then(|| verdict.cost.total());
+    if same_problem && outcome.cost.is_some_and(|stated| Some(Amount(stated)) != cost) {
+        return Err(Error::new(
+            "the image and the checker disagree about the plan's cost or validity, so it is withheld",
+        ));
+    }
+    let mut plan = Plan::of(instance, if cost.is_some() { &batches } else { &[] });
+    plan.status = if cost.is_some() { Status::Feasible } else { Status::Unknown };
+    (plan.cost, plan.seed, plan.evaluations) = (cost, outcome.seed, outcome.evaluations);
+    plan.stopped = STOPS.iter().find(|stop| Some(stop.0) == outcome.stopped).map(|stop| stop.1);
+    plan.reasons = verdict.violations.into_iter().map(|violation| violation.message).collect();
+    Ok(plan)
+}
+
+/// Reads the bytes of a plan image from a file, or from standard input for `-`.
+pub(crate) fn read_plan_image(path: &Path) -> Result<Vec<u8>> {
+    let read = |source: &mut dyn Read| {
+        let mut bytes = Vec::new();
+        source.take(MAX_PLAN_BYTES as u64).read_to_end(&mut bytes).map(|_| bytes)
+    };
+    let bytes = if is_standard_stream(path) {
+        read(&mut io::stdin())
+    } else {
+        File::open(path).and_then(|mut file| read(&mut file))
+    };
+    bytes.map_err(|error| Error::io("read it", path, &error))
+}
+
+/// Asks a writer how long its image is, then lets it write.
+fn written(write: impl Fn(&mut [u8]) -> Result<usize, ImageError>) -> Result<Vec<u8>> {
+    let mut image = Vec::new();
+    if let Err(ImageError::Refused(kernel::Error::TooSmall(length))) = write(&mut image) {
+        image.resize(length, 0);
+    }
+    write(&mut image).map_err(explain)?;
+    Ok(image)
+}
+
+fn explain(error: ImageError) -> Error {
+    Error::new(match error {
+        ImageError::WrongKind => "this is the image of a problem, not of a plan".to_owned(),
+        other => other.to_string(),
+    })
+}

@@ -1,0 +1,72 @@
+use polyduct_kernel::{
+    Problem, Settings, Solver,
+    image::{Storage, checksum},
+};
+
+use super::*;
+use crate::testing::{bundled, fixture};
+
+const PROBLEM: &[u8] = include_bytes!("../../tests/fixtures/problem-format-1.bin");
+const PLAN: &[u8] = include_bytes!("../../tests/fixtures/plan-format-1.bin");
+
+fn unpacked<T>(image: &[u8], look: impl FnOnce(Problem<'_>) -> T) -> Result<T, ImageError> {
+    fn room<T: Default + Clone>() -> Vec<T> {
+        vec![T::default(); 256]
+    }
+    let mut rooms = (room(), room(), room(), room(), room(), room(), room(), room());
+    let mut storage = Storage::default();
+    (storage.nodes, storage.ducts) = (&mut rooms.0, &mut rooms.1);
+    (storage.tanks, storage.demands) = (&mut rooms.2, &mut rooms.3);
+    (storage.supplies, storage.outages) = (&mut rooms.4, &mut rooms.5);
+    (storage.tariffs, storage.interfaces) = (&mut rooms.6, &mut rooms.7);
+    ProblemImage::parse(image)?.load(storage).map(look)
+}
+
+/// Every image that differs in one byte of the body, with a checksum that hides it.
+fn forgeries(image: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+    let end = image.len() - 4;
+    (9..end).flat_map(move |index| {
+        [1, 2, 4, 8, 16, 32, 64, 128, 255].map(|change| {
+            let mut forged = image[..end].to_vec();
+            forged[index] ^= change;
+            forged.extend(checksum(&forged).to_le_bytes());
+            forged
+        })
+    })
+}
+
+#[test]
+fn images_of_format_1_stay_readable() {
+    let (instance, plan) = fixture();
+    unpacked(PROBLEM, |problem| assert_eq!(problem, instance.problem())).unwrap();
+    let read = Plan::from_image(&instance, PLAN).unwrap();
+    assert_eq!((read.batches, read.cost, read.stopped), (plan.batches, plan.cost, plan.stopped));
+}
+
+#[test]
+fn a_problem_comes_back_record_for_record() {
+    for instance in ["J09", "stored", "station", "coast", "week"].map(bundled) {
+        let image = instance.to_image().unwrap();
+        unpacked(&image, |problem| assert_eq!(problem, instance.problem())).unwrap();
+    }
+}
+
+#[test]
+fn a_forged_problem_is_refused_or_can_be_solved() {
+    let solve = |problem: Problem<'_>| {
+        let settings = Settings::default();
+        let mut workspace = vec![0; Solver::workspace_size(&problem, &settings).unwrap()];
+        Solver::new(&problem, &settings, &mut workspace).unwrap().step(2000);
+    };
+    let station = bundled("station").to_image().unwrap();
+    let forged = forgeries(PROBLEM).chain(forgeries(&station));
+    let (solved, refused): (Vec<_>, Vec<_>) = forged.partition(|x| unpacked(x, solve).is_ok());
+    assert!(solved.len() > 100 && refused.len() > 100);
+}
+
+#[test]
+fn a_forged_plan_never_passes_with_other_batches() {
+    let (instance, plan) = fixture();
+    let read = forgeries(PLAN).filter_map(|forged| Plan::from_image(&instance, &forged).ok());
+    assert!(read.map(|read| assert_eq!(read.batches, plan.batches)).count() > 0);
+}

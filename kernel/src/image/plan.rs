@@ -1,0 +1,128 @@
+//! The image of a plan.
+
+use super::envelope::{self, PLAN};
+use super::fields::{Field, Sink, Stopped};
+use super::{Fingerprint, ImageError};
+use crate::schedule::Shape;
+use crate::{Batch, Error, Problem, Schedule, StopReason};
+
+/// What the writer of a plan image says about it. Only an evaluation proves a cost.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The cost of a valid plan; `None` for one that is only the nearest to valid.
+    pub cost: Option<u64>,
+    /// The seed of the run.
+    pub seed: u64,
+    /// The evaluations spent.
+    pub evaluations: u64,
+    /// The stop rule that ended the run, if one did.
+    pub stopped: Option<StopReason>,
+}
+
+/// The undamaged bytes of a plan.
+#[derive(Clone, Copy, Debug)]
+pub struct PlanImage<'a> {
+    fingerprint: Fingerprint,
+    outcome: Outcome,
+    bits: &'a [u8],
+}
+
+impl<'a> PlanImage<'a> {
+    /// Writes the image of a schedule of a valid problem, and returns its length.
+    ///
+    /// A short buffer, an empty one too, is refused with the length that is needed.
+    pub fn write(
+        problem: &Problem<'_>,
+        schedule: Schedule<&[u32]>,
+        outcome: &Outcome,
+        buffer: &mut [u8],
+    ) -> Result<usize, ImageError> {
+        problem.validate()?;
+        Shape::of(problem).accept(schedule)?;
+        if schedule.batches().any(|batch| batch.slot >= problem.slots(batch.duct.into())) {
+            return Err(Error::Batch.into());
+        }
+        let fingerprint = Fingerprint::of(problem);
+        let body = |out: Sink<'_>| {
+            fingerprint.network.put(out);
+            fingerprint.problem.put(out);
+            outcome.cost.put(out);
+            outcome.seed.put(out);
+            outcome.evaluations.put(out);
+            Stopped(outcome.stopped).put(out);
+            put_bits(problem, schedule, out);
+        };
+        envelope::seal(PLAN, &body, buffer)
+    }
+
+    /// Checks the version, the length and the checksum.
+    pub fn parse(image: &'a [u8]) -> Result<Self, ImageError> {
+        let rest = &mut envelope::open(PLAN, image)?;
+        let fingerprint = Fingerprint { network: Field::take(rest)?, problem: Field::take(rest)? };
+        let outcome = Outcome {
+            cost: Field::take(rest)?,
+            seed: Field::take(rest)?,
+            evaluations: Field::take(rest)?,
+            stopped: Stopped::take(rest)?.0,
+        };
+        Ok(Self { fingerprint, outcome, bits: rest })
+    }
+
+    /// The fingerprint of the problem that the plan was made for.
+    pub fn fingerprint(&self) -> Fingerprint {
+        self.fingerprint
+    }
+
+    /// What its writer says about it.
+    pub fn outcome(&self) -> Outcome {
+        self.outcome
+    }
+
+    /// Unpacks the batches into a schedule of `problem`, which an error leaves as it was.
+    ///
+    /// So that a plan can be kept in replanning, only [`Fingerprint::network`] has to match.
+    pub fn load<W: AsRef<[u32]> + AsMut<[u32]>>(
+        &self,
+        problem: &Problem<'_>,
+        schedule: &mut Schedule<W>,
+    ) -> Result<(), ImageError> {
+        problem.validate()?;
+        if Fingerprint::of(problem).network != self.fingerprint.network {
+            return Err(ImageError::OtherNetwork);
+        }
+        Shape::of(problem).accept(schedule.view())?;
+        let count = places(problem).count();
+        let padding = self.bits.get(count / 8).map_or(0, |last| last >> (count % 8));
+        if self.bits.len() != count.div_ceil(8) || padding != 0 {
+            return Err(ImageError::Malformed);
+        }
+        schedule.clear();
+        let bits = self.bits.iter().flat_map(|byte| (0..8).map(move |bit| byte >> bit & 1 == 1));
+        Ok(places(problem).zip(bits).try_for_each(|(batch, pumped)| schedule.set(batch, pumped))?)
+    }
+}
+
+/// Every batch that could be pumped, in the order of the image's bits.
+fn places(problem: &Problem<'_>) -> impl Iterator<Item = Batch> {
+    (0..problem.ducts.len() as u16).flat_map(|duct| {
+        let slots = problem.slots(duct.into());
+        (0..problem.products)
+            .flat_map(move |product| (0..slots).map(move |slot| Batch { duct, slot, product }))
+    })
+}
+
+fn put_bits(problem: &Problem<'_>, schedule: Schedule<&[u32]>, out: Sink<'_>) {
+    let (mut byte, mut filled) = (0, 0);
+    for batch in places(problem) {
+        byte |= u8::from(schedule.get(batch)) << filled;
+        filled = (filled + 1) % 8;
+        if filled == 0 {
+            out(core::mem::take(&mut byte));
+        }
+    }
+    if filled > 0 {
+        out(byte);
+    }
+}

@@ -1,0 +1,92 @@
+use super::fields::Field;
+use super::*;
+use crate::{Batch, Demand, Duct, Node, Problem, Schedule, StopReason};
+
+const NODES: [Node; 2] = [Node::new(1), Node::new(0)];
+const DUCTS: [Duct; 1] = [Duct::new(0, 1, 2, 850)];
+const DEMANDS: [Demand; 2] = [Demand::new(1, 0, 1700, 6), Demand::new(1, 0, 100, 12)];
+
+// The examples of docs/images.md.
+const PROBLEM: &[u8] = b"PDPR\
+    \x01\x2d\x00\x00\x00\x0c\x01\x00\x01\x02\x01\x00\x00\x00\x01\x00\x01\x02\xd2\x06\
+    \x00\x00\x00\x02\x01\x00\xa4\x0d\x06\x01\x00\x64\x0c\x00\x00\x00\x00\x16\xfe\xb9\
+    \xc5";
+const PLAN: &[u8] = b"PDPL\
+    \x01\x21\x00\x00\x00\x94\xda\xec\xe3\x04\x85\x86\xf9\xd6\x98\x93\x99\x9f\x52\x07\
+    \x01\xe8\x07\x01\x03\x15\x7c\x1e\x99";
+
+fn problem() -> Problem<'static> {
+    Problem { demands: &DEMANDS, ..Problem::new(12, 1, &NODES, &DUCTS) }
+}
+
+#[test]
+fn a_problem_has_the_specified_bytes() {
+    let mut bytes = [0; PROBLEM.len()];
+    assert_eq!(ProblemImage::write(&problem(), &mut bytes), Ok(PROBLEM.len()));
+    assert_eq!(bytes, PROBLEM);
+    let short = ProblemImage::write(&problem(), &mut bytes[1..]);
+    assert_eq!(short, Err(Error::TooSmall(PROBLEM.len()).into()));
+}
+
+#[test]
+fn a_plan_has_the_specified_bytes() {
+    let mut schedule = Schedule::new(&problem(), [0; 2]).unwrap();
+    (0..2).for_each(|slot| schedule.set(Batch { duct: 0, slot, product: 0 }, true).unwrap());
+    let stopped = Some(StopReason::Evaluations);
+    let outcome = Outcome { cost: Some(6), seed: 1, evaluations: 1000, stopped };
+    let mut bytes = [0; PLAN.len()];
+    PlanImage::write(&problem(), schedule.view(), &outcome, &mut bytes).unwrap();
+    assert_eq!(bytes, PLAN);
+
+    let image = PlanImage::parse(PLAN).unwrap();
+    let mut read = Schedule::new(&problem(), [u32::MAX; 2]).unwrap();
+    image.load(&problem(), &mut read).unwrap();
+    assert_eq!((read.words(), image.outcome()), (schedule.words(), outcome));
+    let longer = Problem { horizon: 13, ..problem() };
+    assert_eq!(image.load(&longer, &mut read), Err(ImageError::OtherNetwork));
+}
+
+#[test]
+fn every_cut_and_every_changed_byte_is_refused() {
+    for image in [PROBLEM, PLAN] {
+        let refused =
+            |bytes: &[u8]| ProblemImage::parse(bytes).is_err() && PlanImage::parse(bytes).is_err();
+        assert!(!refused(image));
+        for index in 0..image.len() {
+            assert!(refused(&image[..index]));
+            for change in 1..=u8::MAX {
+                let mut damaged = heapless::Vec::<u8, 64>::from_slice(image).unwrap();
+                damaged[index] ^= change;
+                assert!(refused(&damaged));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_refusal_names_its_cause() {
+    assert_eq!(ProblemImage::parse(PLAN).unwrap_err(), ImageError::WrongKind);
+    assert_eq!(PlanImage::parse(b"PDPL\x02\0\0\0\0").unwrap_err(), ImageError::Version(2));
+    let image = ProblemImage::parse(PROBLEM).unwrap();
+    assert_eq!(image.count(Table::Demands), 2);
+    assert_eq!(image.load(Storage::default()), Err(ImageError::NoRoom(Table::Nodes)));
+}
+
+#[test]
+fn a_number_has_one_form_and_never_wraps() {
+    let take = |mut bytes: &[u8]| u64::take(&mut bytes);
+    assert_eq!(take(b"\xff\xff\xff\xff\xff\xff\xff\xff\xff\x01"), Ok(u64::MAX));
+    for bytes in [&b"\xff\xff\xff\xff\xff\xff\xff\xff\xff\x02"[..], b"\x81\0", b"\x81"] {
+        assert_eq!(take(bytes), Err(ImageError::Malformed));
+    }
+    assert_eq!(u8::take(&mut &b"\x80\x02"[..]), Err(ImageError::Malformed));
+}
+
+#[test]
+fn a_fingerprint_sees_edits_but_not_the_order_of_demands() {
+    let of = |demands: &[Demand]| Fingerprint::of(&Problem { demands, ..problem() });
+    assert_eq!(of(&[DEMANDS[1], DEMANDS[0]]), of(&DEMANDS));
+    let traded = of(&[Demand::new(1, 0, 1700, 12), Demand::new(1, 0, 100, 6)]);
+    assert_ne!(traded.problem, of(&DEMANDS).problem);
+    assert_eq!(traded.network, of(&DEMANDS).network);
+}
