@@ -1,0 +1,8 @@
+/* What the example needs of its board. */
+#ifndef BOARD_H
+#define BOARD_H
+
+void board_print(const char *text);
+void board_exit(int status);
+
+#endif

@@ -1,0 +1,743 @@
+/* Polyduct: an allocation-free scheduler for multi-product pipeline networks.
+ * Generated from kernel/ffi/src; do not edit. SPDX-License-Identifier: MIT OR Apache-2.0
+ *
+ * Every object lives in a buffer that you lend: ask its size, then initialise it. The buffer must
+ * be aligned to POLYDUCT_ALIGN, and must not be moved, changed or shared with another object while
+ * the object is in use. Nothing needs freeing. Use an object from one thread at a time.
+ *
+ * A pointer must be NULL, which is refused, or valid for its type and its stated length. A call
+ * that fails writes none of its outputs, unless it says so.
+ */
+
+#ifndef POLYDUCT_H
+#define POLYDUCT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/** No limit, no product, no duct: the absent value of a uint64_t or a uint32_t. */
+#define POLYDUCT_NONE64 UINT64_MAX
+#define POLYDUCT_NONE32 UINT32_MAX
+
+/**
+ * Two products share a slot of a duct.
+ */
+#define POLYDUCT_RULE_UNIQUENESS 0
+
+/**
+ * A pipe pumps both ways in a slot.
+ */
+#define POLYDUCT_RULE_REVERSIBLE 1
+
+/**
+ * A node that pumps onward is short of a product.
+ */
+#define POLYDUCT_RULE_ORDER 2
+
+/**
+ * A node that only receives is short of a product.
+ */
+#define POLYDUCT_RULE_DEMAND 3
+
+/**
+ * A node holds more of a product than its maximum.
+ */
+#define POLYDUCT_RULE_MAXIMUM 4
+
+/**
+ * A node holds more than its capacity.
+ */
+#define POLYDUCT_RULE_CAPACITY 5
+
+/**
+ * A batch is in a closed slot.
+ */
+#define POLYDUCT_RULE_OUTAGE 6
+
+/**
+ * A batch touches a product that it must not.
+ */
+#define POLYDUCT_RULE_INTERFACE 7
+
+/**
+ * The alignment of every lent buffer. An array of uint64_t has it.
+ */
+#define POLYDUCT_ALIGN 8
+
+/**
+ * Each pumping hour moves the duct's rate from one end to the other.
+ */
+#define POLYDUCT_TRANSIT_THROUGH 0
+
+/**
+ * A batch leaves whole when its slot starts, and arrives whole when it ends.
+ */
+#define POLYDUCT_TRANSIT_STORED 1
+
+/**
+ * The pipe is always full: what arrives is the batch that stood in it.
+ */
+#define POLYDUCT_TRANSIT_LINEFILL 2
+
+/**
+ * The strongest search; it tunes itself.
+ */
+#define POLYDUCT_METHOD_AUTO 0
+
+/**
+ * Binary differential evolution.
+ */
+#define POLYDUCT_METHOD_BDE 1
+
+/**
+ * Discretized differential evolution.
+ */
+#define POLYDUCT_METHOD_DDE 2
+
+/**
+ * DE/rand/1.
+ */
+#define POLYDUCT_MUTANT_RAND_1 0
+
+/**
+ * DE/best/1.
+ */
+#define POLYDUCT_MUTANT_BEST_1 1
+
+/**
+ * DE/rand-to-best/1.
+ */
+#define POLYDUCT_MUTANT_RAND_TO_BEST_1 2
+
+/**
+ * DE/rand/2.
+ */
+#define POLYDUCT_MUTANT_RAND_2 3
+
+/**
+ * DE/best/2.
+ */
+#define POLYDUCT_MUTANT_BEST_2 4
+
+/**
+ * Each gene is chosen on its own.
+ */
+#define POLYDUCT_CROSSOVER_BINOMIAL 0
+
+/**
+ * One run of neighbouring genes is taken.
+ */
+#define POLYDUCT_CROSSOVER_EXPONENTIAL 1
+
+/**
+ * No stop rule has ended the run.
+ */
+#define POLYDUCT_RUNNING 0
+
+/**
+ * The evaluations are spent.
+ */
+#define POLYDUCT_STOPPED_EVALUATIONS 1
+
+/**
+ * The target is reached.
+ */
+#define POLYDUCT_STOPPED_TARGET 2
+
+/**
+ * The plan stopped improving.
+ */
+#define POLYDUCT_STOPPED_STALL 3
+
+/**
+ * Holds one schedule, and keeps its fitness up to date as bits are flipped.
+ */
+typedef struct polyduct_evaluator polyduct_evaluator;
+
+/**
+ * A network, its demands and its operating rules.
+ */
+typedef struct polyduct_problem polyduct_problem;
+
+/**
+ * Which product each duct pumps in each slot. It stays usable while the problem's horizon,
+ * products and ducts stay the same.
+ */
+typedef struct polyduct_schedule polyduct_schedule;
+
+/**
+ * A search that works in steps. It copies what it needs, so its problem may change or go.
+ */
+typedef struct polyduct_solver polyduct_solver;
+
+/**
+ * POLYDUCT_OK, or why a call was refused. How a search ended is never an error.
+ */
+typedef int32_t polyduct_result;
+
+/**
+ * A schedule's cost, and how far it breaks each rule.
+ */
+typedef struct polyduct_fitness {
+    /**
+     * Delay, tariffs and interfaces, whether or not the schedule is valid.
+     */
+    uint64_t cost;
+    /**
+     * The sum of the fields below. The schedule is valid if it is 0.
+     */
+    uint64_t penalty;
+    uint64_t uniqueness;
+    uint64_t reversible;
+    uint64_t order;
+    uint64_t demand;
+    /**
+     * For maximums and capacities.
+     */
+    uint64_t tank;
+    uint64_t outage;
+    uint64_t interfaces;
+} polyduct_fitness;
+
+/**
+ * One place where a schedule breaks a rule.
+ */
+typedef struct polyduct_violation {
+    /**
+     * A POLYDUCT_RULE_ value.
+     */
+    uint32_t rule;
+    /**
+     * The node for ORDER, DEMAND, MAXIMUM and CAPACITY; else the duct.
+     */
+    uint32_t place;
+    /**
+     * The product, or POLYDUCT_NONE32.
+     */
+    uint32_t product;
+    /**
+     * The first hour at fault, or the start of the slot.
+     */
+    uint32_t hour;
+} polyduct_violation;
+
+/**
+ * A number of records for each table of a problem.
+ */
+typedef struct polyduct_counts {
+    size_t nodes;
+    size_t ducts;
+    size_t tanks;
+    size_t demands;
+    size_t supplies;
+    size_t outages;
+    size_t tariffs;
+    size_t interfaces;
+} polyduct_counts;
+
+/**
+ * The record that polyduct_problem_check refuses.
+ */
+typedef struct polyduct_fault {
+    /**
+     * The table: 0 to 7 in the order of polyduct_counts, or POLYDUCT_NONE32.
+     */
+    uint32_t table;
+    /**
+     * The record, or POLYDUCT_NONE32 if it is the table's size.
+     */
+    uint32_t index;
+} polyduct_fault;
+
+/**
+ * One product pumped in one slot of a duct, over the hours [start, end).
+ */
+typedef struct polyduct_batch {
+    uint32_t duct;
+    uint32_t product;
+    uint32_t slot;
+    uint32_t start;
+    uint32_t end;
+} polyduct_batch;
+
+/**
+ * Everything that steers a run. Fill it with polyduct_settings_init, then change what you need.
+ */
+typedef struct polyduct_settings {
+    /**
+     * The seed of the random generator; 1 by default.
+     */
+    uint64_t seed;
+    /**
+     * Stop after this many evaluations: 0 for the method's default budget, or POLYDUCT_NONE64.
+     */
+    uint64_t evaluations;
+    /**
+     * Stop at a valid plan that costs this much or less, or POLYDUCT_NONE64.
+     */
+    uint64_t target;
+    /**
+     * Stop after this many evaluations without a better plan, or POLYDUCT_NONE64.
+     */
+    uint64_t stall;
+    /**
+     * A POLYDUCT_METHOD_ value. The fields below are for BDE and DDE.
+     */
+    uint32_t method;
+    /**
+     * NP: at least 2 for BDE, and 6 for DDE.
+     */
+    uint32_t population;
+    /**
+     * The generations in the default budget.
+     */
+    uint32_t generations;
+    /**
+     * Not 0 to repair each trial before it is evaluated.
+     */
+    uint32_t repair;
+    /**
+     * BDE's PM, from 0 to 1.
+     */
+    float mutation;
+    /**
+     * BDE's PR, from 0 to 1.
+     */
+    float perturbation;
+    /**
+     * DDE's F, from 0 to 2.
+     */
+    float weight;
+    /**
+     * DDE's CR, from 0 to 1.
+     */
+    float crossover_rate;
+    /**
+     * DDE's POLYDUCT_MUTANT_ value.
+     */
+    uint32_t mutant;
+    /**
+     * DDE's POLYDUCT_CROSSOVER_ value.
+     */
+    uint32_t crossover;
+    /**
+     * For later settings; must be 0.
+     */
+    uint32_t reserved[8];
+} polyduct_settings;
+
+/**
+ * The state of a search.
+ */
+typedef struct polyduct_progress {
+    /**
+     * The cost of the best valid plan, or POLYDUCT_NONE64 while there is none.
+     */
+    uint64_t cost;
+    /**
+     * The evaluations spent.
+     */
+    uint64_t evaluations;
+    /**
+     * The evaluations that had been spent when the best plan was found.
+     */
+    uint64_t improved_at;
+    /**
+     * POLYDUCT_RUNNING, or a POLYDUCT_STOPPED_ value.
+     */
+    uint32_t state;
+} polyduct_progress;
+
+/**
+ * The call succeeded.
+ */
+#define POLYDUCT_OK 0
+
+/**
+ * A pointer is NULL.
+ */
+#define POLYDUCT_ERROR_NULL 1
+
+/**
+ * A buffer or a pointer is not aligned.
+ */
+#define POLYDUCT_ERROR_ALIGNMENT 2
+
+/**
+ * A buffer is too short.
+ */
+#define POLYDUCT_ERROR_TOO_SMALL 3
+
+/**
+ * The pointer is not to an initialised object of this kind, or the object was moved.
+ */
+#define POLYDUCT_ERROR_HANDLE 4
+
+/**
+ * There is no such node, duct, product or slot.
+ */
+#define POLYDUCT_ERROR_INDEX 5
+
+/**
+ * A number is out of range, or a record contradicts another.
+ */
+#define POLYDUCT_ERROR_VALUE 6
+
+/**
+ * The problem has no room for another record of this kind.
+ */
+#define POLYDUCT_ERROR_FULL 7
+
+/**
+ * A stock or a plan's cost could overflow.
+ */
+#define POLYDUCT_ERROR_OVERFLOW 8
+
+/**
+ * A setting is out of range.
+ */
+#define POLYDUCT_ERROR_SETTINGS 9
+
+/**
+ * The schedule or plan is for other ducts, other products or another horizon.
+ */
+#define POLYDUCT_ERROR_NETWORK 10
+
+/**
+ * 64 flips are waiting for a commit or an undo.
+ */
+#define POLYDUCT_ERROR_UNDO_FULL 11
+
+/**
+ * A slot that is to be kept holds two batches.
+ */
+#define POLYDUCT_ERROR_KEPT_CLASH 12
+
+/**
+ * The image is damaged, or is not an image of this kind.
+ */
+#define POLYDUCT_ERROR_IMAGE 13
+
+/**
+ * The image has a version of the format that this library does not read.
+ */
+#define POLYDUCT_ERROR_VERSION 14
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * The bytes for an evaluator.
+ */
+polyduct_result polyduct_evaluator_size(const struct polyduct_problem *problem, size_t *size);
+
+/**
+ * Makes an evaluator that holds the idle schedule. It copies what it needs of the problem.
+ */
+polyduct_result polyduct_evaluator_init(void *buffer,
+                                        size_t size,
+                                        const struct polyduct_problem *problem,
+                                        struct polyduct_evaluator **evaluator);
+
+/**
+ * Evaluates a schedule in full, and holds a copy of it from now on.
+ */
+polyduct_result polyduct_evaluator_load(struct polyduct_evaluator *evaluator,
+                                        const struct polyduct_schedule *schedule,
+                                        struct polyduct_fitness *fitness);
+
+/**
+ * Flips one bit of the held schedule, and updates only what it touches.
+ */
+polyduct_result polyduct_evaluator_flip(struct polyduct_evaluator *evaluator,
+                                        uint32_t duct,
+                                        uint32_t product,
+                                        uint32_t slot,
+                                        struct polyduct_fitness *fitness);
+
+/**
+ * Takes back every flip since the last commit or load.
+ */
+polyduct_result polyduct_evaluator_undo(struct polyduct_evaluator *evaluator,
+                                        struct polyduct_fitness *fitness);
+
+/**
+ * Keeps the flips so far.
+ */
+polyduct_result polyduct_evaluator_commit(struct polyduct_evaluator *evaluator);
+
+/**
+ * Copies the held schedule to `schedule`.
+ */
+polyduct_result polyduct_evaluator_schedule(const struct polyduct_evaluator *evaluator,
+                                            struct polyduct_schedule *schedule);
+
+/**
+ * Lists where the held schedule breaks a rule, in the way of polyduct_schedule_batches.
+ */
+polyduct_result polyduct_evaluator_violations(struct polyduct_evaluator *evaluator,
+                                              struct polyduct_violation *violations,
+                                              size_t capacity,
+                                              size_t *count);
+
+/**
+ * Writes the image of a problem. `length` is set also with POLYDUCT_ERROR_TOO_SMALL; a `capacity`
+ * of 0 only measures, and then `image` may be NULL.
+ */
+polyduct_result polyduct_problem_image(const struct polyduct_problem *problem,
+                                       uint8_t *image,
+                                       size_t capacity,
+                                       size_t *length);
+
+/**
+ * Writes the image of the best plan, in the way of polyduct_problem_image. A problem that has been
+ * edited since the search began is refused with POLYDUCT_ERROR_VALUE.
+ */
+polyduct_result polyduct_solver_plan_image(struct polyduct_solver *solver,
+                                           const struct polyduct_problem *problem,
+                                           uint8_t *image,
+                                           size_t capacity,
+                                           size_t *length);
+
+/**
+ * Reads a plan image into a schedule. `same_problem` is false if the plan was made for other
+ * demands or rules on the same ducts: then it is fit to replan from, but not to pump.
+ */
+polyduct_result polyduct_schedule_load(struct polyduct_schedule *schedule,
+                                       const struct polyduct_problem *problem,
+                                       const uint8_t *image,
+                                       size_t length,
+                                       bool *same_problem);
+
+/**
+ * The bytes for a problem with room for this many records.
+ */
+polyduct_result polyduct_problem_size(const struct polyduct_counts *room, size_t *size);
+
+/**
+ * Starts a problem without records. `delay_cost` is charged for each hour until a batch ends.
+ */
+polyduct_result polyduct_problem_init(void *buffer,
+                                      size_t size,
+                                      const struct polyduct_counts *room,
+                                      uint32_t horizon,
+                                      uint32_t products,
+                                      uint32_t transit,
+                                      uint64_t delay_cost,
+                                      struct polyduct_problem **problem);
+
+/**
+ * The records in a problem image: the least room that polyduct_problem_load needs.
+ */
+polyduct_result polyduct_image_counts(const uint8_t *image,
+                                      size_t length,
+                                      struct polyduct_counts *counts);
+
+/**
+ * Makes a problem from an image, which is not needed afterwards and must lie outside the buffer.
+ * An undamaged image that is refused ends the life of any object that was in the buffer.
+ */
+polyduct_result polyduct_problem_load(void *buffer,
+                                      size_t size,
+                                      const struct polyduct_counts *room,
+                                      const uint8_t *image,
+                                      size_t length,
+                                      struct polyduct_problem **problem);
+
+/**
+ * Checks the problem as a whole, as every call that uses it does. Only if it is refused, this
+ * writes where to `fault`.
+ */
+polyduct_result polyduct_problem_check(const struct polyduct_problem *problem,
+                                       struct polyduct_fault *fault);
+
+/**
+ * Adds a node; the first is node 0. Bit p of `makes` is set if it makes product p. `capacity`
+ * limits the sum of its stocks, or is POLYDUCT_NONE64.
+ */
+polyduct_result polyduct_add_node(struct polyduct_problem *problem,
+                                  uint32_t makes,
+                                  uint64_t capacity);
+
+/**
+ * Adds a duct; the first is duct 0. A batch takes `hours` and moves `rate` in each. `contains` is
+ * the product in the pipe before hour 0, or POLYDUCT_NONE32.
+ */
+polyduct_result polyduct_add_duct(struct polyduct_problem *problem,
+                                  uint32_t from,
+                                  uint32_t to,
+                                  uint32_t hours,
+                                  uint64_t rate,
+                                  uint32_t contains);
+
+/**
+ * Adds the duct that pumps through the pipe of `duct` in the other direction.
+ */
+polyduct_result polyduct_add_reverse_duct(struct polyduct_problem *problem, uint32_t duct);
+
+/**
+ * Gives a node's product an opening stock and limits, once. `max` may be POLYDUCT_NONE64.
+ */
+polyduct_result polyduct_add_tank(struct polyduct_problem *problem,
+                                  uint32_t node,
+                                  uint32_t product,
+                                  uint64_t stock,
+                                  uint64_t min,
+                                  uint64_t max);
+
+/**
+ * Sets the volume of a product that is taken from a node at hour `due`, in place of any earlier
+ * demand for that node, product and hour. A volume of 0 cancels it.
+ */
+polyduct_result polyduct_set_demand(struct polyduct_problem *problem,
+                                    uint32_t node,
+                                    uint32_t product,
+                                    uint64_t volume,
+                                    uint32_t due);
+
+/**
+ * Adds a volume to a node's stock at hour `at`.
+ */
+polyduct_result polyduct_add_supply(struct polyduct_problem *problem,
+                                    uint32_t node,
+                                    uint32_t product,
+                                    uint64_t volume,
+                                    uint32_t at);
+
+/**
+ * Closes a duct's pipe, in both directions, over the hours [from, to).
+ */
+polyduct_result polyduct_add_outage(struct polyduct_problem *problem,
+                                    uint32_t duct,
+                                    uint32_t from,
+                                    uint32_t to);
+
+/**
+ * Charges `cost` for each pumping hour in [from, to), on one duct or, for POLYDUCT_NONE32, on all.
+ */
+polyduct_result polyduct_add_tariff(struct polyduct_problem *problem,
+                                    uint32_t duct,
+                                    uint32_t from,
+                                    uint32_t to,
+                                    uint64_t cost);
+
+/**
+ * Charges `cost` whenever two products touch in a pipe. POLYDUCT_NONE64 forbids the contact.
+ */
+polyduct_result polyduct_add_interface(struct polyduct_problem *problem,
+                                       uint32_t product,
+                                       uint32_t other,
+                                       uint64_t cost);
+
+/**
+ * A result in words. The text is static and never NULL.
+ */
+const char *polyduct_result_text(polyduct_result result);
+
+/**
+ * The bytes for a schedule of this problem.
+ */
+polyduct_result polyduct_schedule_size(const struct polyduct_problem *problem, size_t *size);
+
+/**
+ * Makes a schedule in which every duct is idle.
+ */
+polyduct_result polyduct_schedule_init(void *buffer,
+                                       size_t size,
+                                       const struct polyduct_problem *problem,
+                                       struct polyduct_schedule **schedule);
+
+/**
+ * Pumps a batch, or not. Slot t of a duct starts at hour t * hours.
+ */
+polyduct_result polyduct_schedule_set(struct polyduct_schedule *schedule,
+                                      uint32_t duct,
+                                      uint32_t product,
+                                      uint32_t slot,
+                                      bool pumped);
+
+/**
+ * Whether a batch is pumped.
+ */
+polyduct_result polyduct_schedule_get(const struct polyduct_schedule *schedule,
+                                      uint32_t duct,
+                                      uint32_t product,
+                                      uint32_t slot,
+                                      bool *pumped);
+
+/**
+ * Lists the batches by duct, product and slot. `count` gets the number of all. If they do not
+ * fit, the first are written and the result is POLYDUCT_ERROR_TOO_SMALL; a `capacity` of 0 only
+ * counts, and then the array may be NULL.
+ */
+polyduct_result polyduct_schedule_batches(const struct polyduct_schedule *schedule,
+                                          struct polyduct_batch *batches,
+                                          size_t capacity,
+                                          size_t *count);
+
+/**
+ * The defaults of the polyduct command: auto, and the paper's Table III for BDE and DDE.
+ */
+polyduct_result polyduct_settings_init(struct polyduct_settings *settings);
+
+/**
+ * The bytes for a solver: its workspace.
+ */
+polyduct_result polyduct_solver_size(const struct polyduct_problem *problem,
+                                     const struct polyduct_settings *settings,
+                                     size_t *size);
+
+/**
+ * Sets a search up.
+ */
+polyduct_result polyduct_solver_init(void *buffer,
+                                     size_t size,
+                                     const struct polyduct_problem *problem,
+                                     const struct polyduct_settings *settings,
+                                     struct polyduct_solver **solver);
+
+/**
+ * Starts again in the same buffer, with the same settings, on an edited problem. The slots that
+ * start before hour `until` stay as they are in `plan`; the rest of it is where the search starts.
+ * An error leaves the solver as it was, except POLYDUCT_ERROR_KEPT_CLASH, which ends its life.
+ */
+polyduct_result polyduct_solver_replan(struct polyduct_solver *solver,
+                                       const struct polyduct_problem *problem,
+                                       const struct polyduct_schedule *plan,
+                                       uint32_t until);
+
+/**
+ * Searches on from `plan`, which need not be valid.
+ */
+polyduct_result polyduct_solver_warm_start(struct polyduct_solver *solver,
+                                           const struct polyduct_schedule *plan);
+
+/**
+ * Spends up to `evaluations`. The plan never depends on how a run is cut into steps.
+ */
+polyduct_result polyduct_solver_step(struct polyduct_solver *solver,
+                                     uint64_t evaluations,
+                                     struct polyduct_progress *progress);
+
+/**
+ * Copies the best valid plan, or else the nearest to valid, to `plan`, and gives its fitness.
+ */
+polyduct_result polyduct_solver_best(const struct polyduct_solver *solver,
+                                     struct polyduct_schedule *plan,
+                                     struct polyduct_fitness *fitness);
+
+/**
+ * Lists where the best plan breaks a rule, in the way of polyduct_schedule_batches.
+ */
+polyduct_result polyduct_solver_violations(struct polyduct_solver *solver,
+                                           struct polyduct_violation *violations,
+                                           size_t capacity,
+                                           size_t *count);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* POLYDUCT_H */

@@ -1,0 +1,76 @@
+//! What an evaluation finds: fitness and violations.
+
+use polyduct_kernel::{Fitness, Rule, Violation};
+
+/// Two products share a slot of a duct.
+pub const POLYDUCT_RULE_UNIQUENESS: u32 = 0;
+/// A pipe pumps both ways in a slot.
+pub const POLYDUCT_RULE_REVERSIBLE: u32 = 1;
+/// A node that pumps onward is short of a product.
+pub const POLYDUCT_RULE_ORDER: u32 = 2;
+/// A node that only receives is short of a product.
+pub const POLYDUCT_RULE_DEMAND: u32 = 3;
+/// A node holds more of a product than its maximum.
+pub const POLYDUCT_RULE_MAXIMUM: u32 = 4;
+/// A node holds more than its capacity.
+pub const POLYDUCT_RULE_CAPACITY: u32 = 5;
+/// A batch is in a closed slot.
+pub const POLYDUCT_RULE_OUTAGE: u32 = 6;
+/// A batch touches a product that it must not.
+pub const POLYDUCT_RULE_INTERFACE: u32 = 7;
+
+/// A schedule's cost, and how far it breaks each rule.
+#[repr(C)]
+pub struct polyduct_fitness {
+    /// Delay, tariffs and interfaces, whether or not the schedule is valid.
+    pub cost: u64,
+    /// The sum of the fields below. The schedule is valid if it is 0.
+    pub penalty: u64,
+    pub uniqueness: u64,
+    pub reversible: u64,
+    pub order: u64,
+    pub demand: u64,
+    /// For maximums and capacities.
+    pub tank: u64,
+    pub outage: u64,
+    pub interfaces: u64,
+}
+
+/// One place where a schedule breaks a rule.
+#[repr(C)]
+pub struct polyduct_violation {
+    /// A POLYDUCT_RULE_ value.
+    pub rule: u32,
+    /// The node for ORDER, DEMAND, MAXIMUM and CAPACITY; else the duct.
+    pub place: u32,
+    /// The product, or POLYDUCT_NONE32.
+    pub product: u32,
+    /// The first hour at fault, or the start of the slot.
+    pub hour: u32,
+}
+
+impl From<Fitness> for polyduct_fitness {
+    fn from(fitness: Fitness) -> Self {
+        let Fitness { cost, uniqueness, reversible, order, demand, tank, outage, .. } = fitness;
+        let (penalty, interfaces) = (fitness.penalty(), fitness.interface);
+        Self { cost, penalty, uniqueness, reversible, order, demand, tank, outage, interfaces }
+    }
+}
+
+impl From<Violation> for polyduct_violation {
+    fn from(Violation { rule, place, product, hour, .. }: Violation) -> Self {
+        let rule = match rule {
+            Rule::Uniqueness => POLYDUCT_RULE_UNIQUENESS,
+            Rule::Reversible => POLYDUCT_RULE_REVERSIBLE,
+            Rule::Order => POLYDUCT_RULE_ORDER,
+            Rule::Demand => POLYDUCT_RULE_DEMAND,
+            Rule::Maximum => POLYDUCT_RULE_MAXIMUM,
+            Rule::Capacity => POLYDUCT_RULE_CAPACITY,
+            Rule::Outage => POLYDUCT_RULE_OUTAGE,
+            Rule::Interface => POLYDUCT_RULE_INTERFACE,
+            _ => u32::MAX,
+        };
+        let product = product.map_or(u32::MAX, u32::from);
+        Self { rule, place: place.into(), product, hour: hour.into() }
+    }
+}
