@@ -1,0 +1,10 @@
+//! Gives the firmware its linker scripts.
+
+fn main() {
+    println!("cargo::rerun-if-changed=memory.x");
+    if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "none") {
+        for argument in [concat!("-L", env!("CARGO_MANIFEST_DIR")), "-Tlink.x", "-Tdefmt.x"] {
+            println!("cargo::rustc-link-arg-examples={argument}");
+        }
+    }
+}
