@@ -94,7 +94,7 @@ pub struct Demand {
 pub struct Status {
     /// The present hour of the running plan, if one runs.
     pub hour: Option<u16>,
-    /// Whether the running plan is valid for all that the controller has been told.
+    /// Whether the running plan is valid after the accepted changes, with no batch withheld.
     pub valid: bool,
     /// Whether a search is under way.
     pub searching: bool,

@@ -19,7 +19,7 @@
 #define REFUSED(why, call) CHECK((call) == POLYDUCT_ERROR_##why)
 #define LEND(memory) memory, sizeof memory
 
-static const polyduct_counts room = {3, 3, 1, 2, 1, 2, 1, 1};
+static const polyduct_counts room = {3, 3, 2, 2, 1, 2, 1, 1};
 static uint64_t problem_memory[96], other_memory[96], plan_memory[40], work_memory[2048];
 static polyduct_problem *problem;
 static polyduct_schedule *plan;
@@ -143,7 +143,7 @@ static void bad_buffers_are_refused(void) {
     REFUSED(HANDLE, polyduct_solver_init(LEND(problem_memory), problem, &settings, &solver));
     CHECK(solver == NULL);
     OK(polyduct_solver_init(work_memory, size, problem, &settings, &solver));
-    OK(polyduct_add_outage(problem, 0, 0, 1));
+    OK(polyduct_add_tank(problem, 2, 1, 0, 0, 50)); /* A maximum needs more workspace. */
     REFUSED(TOO_SMALL, polyduct_solver_replan(solver, problem, plan, 0));
     OK(polyduct_solver_step(solver, 1, &progress));
     REFUSED(NULL, polyduct_solver_step(solver, 1, NULL));
