@@ -3,7 +3,8 @@
 fn main() {
     println!("cargo::rerun-if-changed=memory.x");
     if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "none") {
-        for argument in [concat!("-L", env!("CARGO_MANIFEST_DIR")), "-Tlink.x", "-Tdefmt.x"] {
+        let folder = std::env::var("CARGO_MANIFEST_DIR").expect("cargo sets it");
+        for argument in [&format!("-L{folder}"), "-Tlink.x", "-Tdefmt.x"] {
             println!("cargo::rustc-link-arg-examples={argument}");
         }
     }

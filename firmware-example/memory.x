@@ -2,7 +2,7 @@
  * The stack lies lowest, so that it cannot grow into the data. */
 MEMORY {
     FLASH : ORIGIN = 0x00000000, LENGTH = 96K
-    STACK : ORIGIN = 0x20000000, LENGTH = 9K
+    STACK : ORIGIN = 0x20000000, LENGTH = 8704
     RAM   : ORIGIN = 0x20000000 + LENGTH(STACK), LENGTH = 32K - LENGTH(STACK)
 }
 

@@ -8,7 +8,7 @@ use crate::protocol::Refusal;
 /// The version of the frames and their messages.
 pub const VERSION: u8 = 1;
 /// The most bytes of a frame before COBS.
-pub const MAX_FRAME: usize = 640;
+pub const MAX_FRAME: usize = 512;
 /// The tag of a reply to a frame whose own tag cannot be trusted.
 pub const NO_TAG: u8 = 0;
 

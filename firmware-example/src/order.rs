@@ -13,10 +13,10 @@ use polyduct_kernel::{
 use crate::protocol::{Change, Refusal, Search};
 
 pub const MAX_DUCTS: usize = 16;
-/// Enough for 16 ducts and 4 products, with up to 64 slots each.
-pub const PLAN_WORDS: usize = 128;
-const MAX_IMAGE: usize = 576;
-const MAX_DEMANDS: usize = 32;
+/// Enough for 16 ducts and 3 products, or 12 and 4, with up to 64 slots each.
+pub const PLAN_WORDS: usize = 96;
+const MAX_IMAGE: usize = 448;
+const MAX_DEMANDS: usize = 24;
 const MAX_OUTAGES: usize = 16;
 
 pub struct Order {
@@ -102,14 +102,14 @@ pub type Look<'a> = &'a mut dyn FnMut(&Problem<'_>) -> Result<(), Refusal>;
 /// Never inlined, so that the tables leave the stack before a search steps.
 #[inline(never)]
 fn unpack(image: &[u8], look: Look<'_>) -> Result<(), Refusal> {
-    let mut nodes = [Node::default(); 12];
+    let mut nodes = [Node::default(); 10];
     let mut ducts = [Duct::default(); MAX_DUCTS];
     let mut tanks = [Tank::default(); 16];
     let mut demands = [Demand::default(); MAX_DEMANDS];
-    let mut supplies = [Supply::default(); 8];
+    let mut supplies = [Supply::default(); 6];
     let mut outages = [Outage::default(); MAX_OUTAGES];
-    let mut tariffs = [Tariff::default(); 8];
-    let mut interfaces = [Interface::default(); 10];
+    let mut tariffs = [Tariff::default(); 6];
+    let mut interfaces = [Interface::default(); 6];
     let mut storage = Storage::default();
     (storage.nodes, storage.ducts, storage.tanks) = (&mut nodes, &mut ducts, &mut tanks);
     (storage.demands, storage.supplies) = (&mut demands, &mut supplies);

@@ -17,7 +17,7 @@ use heapless::Deque;
 use polyduct_firmware::{Controller, Event, Hardware};
 
 /// What `memory.x` leaves beside the stack and the controller's state.
-const WORKSPACE: usize = 20 * 1024;
+const WORKSPACE: usize = 21 * 1024;
 
 const CLOCK_HZ: u32 = 25_000_000;
 const BAUD: u32 = 115_200;
