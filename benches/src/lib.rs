@@ -1,15 +1,23 @@
 //! What the benchmarks share: instances, schedules to evaluate, and the byte-wise baseline.
 
 mod bytes;
+mod reference;
 mod workload;
 
 use polyduct::Instance;
 use polyduct_kernel::{Evaluator, Method, Problem, Settings, Simd, Solver};
 
 pub use bytes::ByteEvaluator;
+pub use reference::{Reference, SEEDS, geometric_mean, median, percent_above, run, seconds_to};
 pub use workload::{Plan, Workload, variables};
 
 const INSTANCES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../instances");
+
+/// The paper's instances.
+pub const PAPER: [&str; 9] = ["J01", "J02", "J03", "J04", "J05", "J06", "J07", "J08", "J09"];
+/// The instances with operating rules and a proven optimum.
+pub const OPERATING: [&str; 7] =
+    ["stored", "reversal", "tanks", "calendar", "interfaces", "linefill", "station"];
 
 /// Loads one of the project's instances by name.
 pub fn instance(name: &str) -> Instance {
