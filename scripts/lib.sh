@@ -61,3 +61,19 @@ cross_cargo() (
 host_build() {
     (cd "$root" && cargo build --workspace --target-dir "$target_dir" "$@")
 }
+
+# need_rust: Rust itself is the one thing to install by hand.
+need_rust() {
+    command -v cargo >/dev/null || fail "install Rust first: https://rustup.rs"
+    need_command cc gcc libc6-dev
+}
+
+# need_highs_tools: what the cargo feature `milp` builds HiGHS with.
+need_highs_tools() {
+    local tool
+    for tool in g++ make cmake; do
+        need_command $tool $tool
+    done
+    # Elsewhere libclang comes with the C++ compiler, or the build says what is missing.
+    ! command -v apt-get >/dev/null || need_packages libclang-dev
+}

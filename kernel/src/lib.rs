@@ -1,4 +1,12 @@
 //! An allocation-free scheduler for multi-product pipeline networks.
+//!
+//! Describe a [`Problem`], ask a [`Solver`] how many bytes it needs, lend them, and call
+//! [`Solver::step`] until it stops or you have had enough. Plans are [`Schedule`]s: packed bits.
+//! An [`Evaluator`] gives any schedule its [`Fitness`], in full or flip by flip, and [`image`]
+//! carries problems and plans as bytes.
+//!
+//! There is no clock, thread or heap inside. A problem, a seed and a number of evaluations give the
+//! same plan on every target. The feature `defmt` derives `defmt::Format` for the public types.
 #![no_std]
 
 mod arena;

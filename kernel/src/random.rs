@@ -11,47 +11,47 @@ impl Random {
         Self(Xoshiro128PlusPlus::seed_from_u64(seed))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn bits(&mut self) -> u32 {
         self.0.next_u32()
     }
 
     /// A number in `0..count`; 0 if `count` is.
-    #[inline(always)]
+    #[inline]
     pub fn below(&mut self, count: usize) -> usize {
         ((u64::from(self.bits()) * u64::from(count as u32)) >> 32) as usize
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn chance(&mut self, probability: f32) -> bool {
         self.bits() >> 8 < (probability * (1 << 24) as f32) as u32
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn coin(&mut self) -> bool {
         self.bits() >> 31 == 1
     }
 
     /// A number in `[0, 1)`.
-    #[inline(always)]
+    #[inline]
     pub fn fraction(&mut self) -> f32 {
         (self.bits() >> 8) as f32 / (1 << 24) as f32
     }
 
     /// About `-log2` of a uniform number: a float's bits are its logarithm, joined by straight lines.
-    #[inline(always)]
+    #[inline]
     pub fn exponential(&mut self) -> f32 {
         let uniform = ((self.bits() >> 8) + 1) as f32;
         (((1 << 24) as f32).to_bits() - uniform.to_bits()) as f32 / (1 << 23) as f32
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn pick<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
         items.get(self.below(items.len()))
     }
 
     /// A set bit of `word`; those after a gap are likelier.
-    #[inline(always)]
+    #[inline]
     pub fn set_bit(&mut self, word: u64) -> Option<usize> {
         let start = self.below(word.checked_ilog2()? as usize + 1);
         Some(start + (word >> start).trailing_zeros() as usize)

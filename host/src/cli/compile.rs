@@ -1,7 +1,7 @@
 //! `polyduct compile`
 
 use std::{
-    io::{self, IsTerminal, Write},
+    io::{self, IsTerminal},
     path::PathBuf,
     process::ExitCode,
 };
@@ -53,7 +53,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     } else if output.is_none() && io::stdout().is_terminal() {
         return Err(Error::new("an image is not text: give -o FILE, or --c-array NAME"));
     }
-    output.map_or_else(|| print_bytes(&bytes), |output| output.write(&bytes))?;
+    output.map_or_else(|| terminal::print_bytes(&bytes), |output| output.write(&bytes))?;
     Ok(exit_status(valid))
 }
 
@@ -65,15 +65,5 @@ impl Args {
             (extension == "h" || extension == "c").then_some(name)
         };
         self.c_array.as_deref().or_else(implied)
-    }
-}
-
-fn print_bytes(bytes: &[u8]) -> Result<()> {
-    let mut output = io::stdout().lock();
-    match output.write_all(bytes).and_then(|()| output.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::new(format!("cannot write to standard output: {error}")))
-        }
-        _ => Ok(()),
     }
 }

@@ -10,7 +10,7 @@ use polyduct_kernel::Simd;
 
 use super::{
     chart, exit_status,
-    inputs::{InstanceArgs, one_of},
+    inputs::{InstanceArgs, one_of, seconds},
     method::{MethodName, Parameters},
     summary,
     terminal::{self, ProgressLine},
@@ -83,11 +83,6 @@ struct Stops {
     /// After this many evaluations without a better plan
     #[arg(long, value_name = "N")]
     stall: Option<u64>,
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|number| Duration::try_from_secs_f64(number).ok());
-    duration.ok_or("expected a number of seconds, 0 or more")
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {

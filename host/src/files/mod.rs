@@ -6,7 +6,7 @@ mod text;
 
 pub use output::{Output, same_file};
 pub use sheet::{sheet, text_cell};
-pub use text::{MEGABYTE, read_text, tidy};
+pub use text::{MEGABYTE, read_bytes, read_text, tidy};
 
 /// Whether the path is `-`, which stands for standard input or output.
 pub fn is_standard_stream(path: &std::path::Path) -> bool {

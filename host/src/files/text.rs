@@ -23,7 +23,7 @@ pub fn read_text(path: &Path, limit: usize) -> Result<String> {
     decode(&bytes).map_err(|error| error.in_file(path))
 }
 
-fn read_bytes(path: &Path, most: usize) -> io::Result<Vec<u8>> {
+pub fn read_bytes(path: &Path, most: usize) -> io::Result<Vec<u8>> {
     let source: Box<dyn Read> =
         if is_standard_stream(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
     let mut bytes = Vec::new();

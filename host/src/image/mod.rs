@@ -4,11 +4,7 @@ mod c_array;
 #[cfg(test)]
 mod tests;
 
-use std::{
-    fs::File,
-    io::{self, Read},
-    path::Path,
-};
+use std::path::Path;
 
 pub(crate) use c_array::c_array;
 use polyduct_kernel::{
@@ -19,7 +15,7 @@ use polyduct_kernel::{
 use crate::{
     Amount, Error, Instance, Plan, Result, Status, Stopped, check,
     check::simulate,
-    files::{MEGABYTE, is_standard_stream},
+    files::{MEGABYTE, read_bytes},
     plan::schedule_of,
     words::quoted,
 };
@@ -99,16 +95,7 @@ pub(crate) fn decode(instance: &Instance, image: &[u8], edited: bool) -> Result<
 
 /// Reads the bytes of a plan image from a file, or from standard input for `-`.
 pub(crate) fn read_plan_image(path: &Path) -> Result<Vec<u8>> {
-    let read = |source: &mut dyn Read| {
-        let mut bytes = Vec::new();
-        source.take(MAX_PLAN_BYTES as u64).read_to_end(&mut bytes).map(|_| bytes)
-    };
-    let bytes = if is_standard_stream(path) {
-        read(&mut io::stdin())
-    } else {
-        File::open(path).and_then(|mut file| read(&mut file))
-    };
-    bytes.map_err(|error| Error::io("read it", path, &error))
+    read_bytes(path, MAX_PLAN_BYTES).map_err(|error| Error::io("read it", path, &error))
 }
 
 /// Asks a writer how long its image is, then lets it write.

@@ -5,6 +5,7 @@ mod check;
 mod image;
 mod instances;
 mod milp;
+mod quality;
 mod report;
 mod solve;
 

@@ -74,7 +74,7 @@ impl<'w> Board<'w> {
         Some(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn retally(&mut self, model: &Model<'_>, link: &Link, old: Load, new: Load) {
         self.slots.tally(model, old.duct(link), old.product(), -i16::from(!old.is_idle()));
         self.slots.tally(model, new.duct(link), new.product(), i16::from(!new.is_idle()));
@@ -107,7 +107,7 @@ impl<'w> Board<'w> {
         Some(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn add_contact(&mut self, model: &Model<'_>, before: usize, after: usize, sign: i64) {
         let (cost, faults) = model.contact(before, after);
         self.draft.cost += sign * cost as i64;
@@ -115,7 +115,7 @@ impl<'w> Board<'w> {
     }
 
     /// Drafts the exchange of two open slots' loads. The draft must not edit those slots again.
-    #[inline(always)]
+    #[inline]
     pub fn swap(&mut self, model: &Model<'_>, link: &Link, a: usize, b: usize) -> Attempt {
         let (at_a, at_b) = (self.slots.at(link, a), self.slots.at(link, b));
         if at_a == at_b {
@@ -157,7 +157,7 @@ impl<'w> Board<'w> {
         Some(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn move_stock(
         &mut self,
         model: &Model<'_>,
@@ -172,7 +172,7 @@ impl<'w> Board<'w> {
         self.add_ramps(model, model.cell(duct.ends[end], product), ramp)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn shift_balance(
         &mut self,
         model: &Model<'_>,
@@ -190,7 +190,7 @@ impl<'w> Board<'w> {
         Some(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn add_ramps(&mut self, model: &Model<'_>, cell: usize, ramp: Ramp) -> Attempt {
         let cell = &model.cells[cell];
         if cell.floor != NONE {
@@ -205,7 +205,7 @@ impl<'w> Board<'w> {
     }
 
     /// Each cell that the draft changes, and how much it adds to its deficit at the horizon.
-    #[inline(always)]
+    #[inline]
     pub fn deficit_growths(&self, model: &Model<'_>) -> impl Iterator<Item = (usize, i32)> {
         self.draft.cells.iter().map(|change| {
             let cell = model.cell(change.node, change.product.into());
@@ -229,7 +229,7 @@ impl<'w> Board<'w> {
     }
 
     /// Commits the draft if it raises cost and penalties by at most `allowance`, and says whether.
-    #[inline(always)]
+    #[inline]
     pub fn commit_within(&mut self, model: &Model<'_>, allowance: f32) -> bool {
         let penalties = &self.penalties;
         let mut left = allowance - real(self.draft.cost) - penalties.of_faults(self.draft.faults);
@@ -281,7 +281,7 @@ impl<'w> Board<'w> {
         self.draft.clear();
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn roll_back(&mut self, model: &Model<'_>) {
         while let Some(edit) = self.draft.edits.pop() {
             let link = &model.links[usize::from(edit.pipe)];

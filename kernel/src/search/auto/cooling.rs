@@ -51,7 +51,7 @@ impl Cooling {
         Self { scales, cycle_moves, strictness: 1.0, met_valid: true, ..Self::default() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn heat(&self) -> Heat {
         Heat { counts: self.heat.counts * self.stir, ..self.heat }
     }

@@ -32,12 +32,12 @@ pub(super) struct RowChange {
 }
 
 impl RowChange {
-    #[inline(always)]
+    #[inline]
     pub fn ramps(&self) -> &[Ramp] {
         &self.ramps[..self.count.into()]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn span(&self, horizon: usize) -> Span {
         Span { end: if self.net == 0 { self.span.end } else { horizon as u16 + 1 }, ..self.span }
     }
@@ -90,7 +90,7 @@ impl<'w> Draft<'w> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn clear(&mut self) {
         (self.cost, self.faults) = (0, 0);
         self.edits.clear();
@@ -99,13 +99,13 @@ impl<'w> Draft<'w> {
         self.cells.clear();
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.edits.is_empty() & self.swaps.is_empty()
     }
 
     /// A row's change, widened to cover the hours of two ramps.
-    #[inline(always)]
+    #[inline]
     fn change(&mut self, row: u16, [a, b]: [Ramp; 2]) -> Option<&mut RowChange> {
         let first = (a.before.min(b.before) + 1) as u16;
         let end = (a.before.max(b.before) + 1 + a.width) as u16;
@@ -121,7 +121,7 @@ impl<'w> Draft<'w> {
         Some(change)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn add_ramp(&mut self, row: u16, ramp: Ramp) -> Attempt {
         let change = self.change(row, [ramp; 2])?;
         change.net += ramp.step * i32::from(ramp.width);
@@ -139,7 +139,7 @@ impl<'w> Draft<'w> {
     }
 
     /// Adds the two ramps of a batch that changes slots.
-    #[inline(always)]
+    #[inline]
     pub fn add_shift(&mut self, row: u16, ramps: [Ramp; 2]) -> Attempt {
         let change = self.change(row, ramps)?;
         *change.ramps.get_mut(change.count.into()..)?.first_chunk_mut()? = ramps;
@@ -148,7 +148,7 @@ impl<'w> Draft<'w> {
     }
 
     /// Notes a cell's balance before its first change.
-    #[inline(always)]
+    #[inline]
     pub fn note_cell(&mut self, cell: usize, change: CellChange) -> Attempt {
         let place = &mut self.cell_places[cell];
         let noted = self.cells.get(usize::from(*place));
@@ -160,7 +160,7 @@ impl<'w> Draft<'w> {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn adjoin(a: Ramp, b: Ramp) -> bool {
     (a.before + a.width == b.before) | (b.before + b.width == a.before)
 }

@@ -24,7 +24,7 @@ struct Exchange<'m> {
 
 impl<'m> Mover<'m, '_> {
     /// Exchanges two open slots, or moves one's load to the other and shifts those between.
-    #[inline(always)]
+    #[inline]
     pub fn exchange(&mut self, link: &'m Link, early: usize, late: usize) -> Attempt {
         let model = self.model;
         let rotation = if model.batches_touch() { tuning::ROTATE_TOUCHING } else { tuning::ROTATE };
@@ -41,7 +41,7 @@ impl<'m> Mover<'m, '_> {
         Some(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn swap_with_neighbours(&mut self, link: &'m Link, early: usize, late: usize) -> Attempt {
         let loads = [early, late].map(|slot| self.board.slots.at(link, slot));
         let extra = if self.random.chance(tuning::SWAP_RUN) { 1 + self.random.below(2) } else { 0 };
@@ -86,7 +86,7 @@ impl<'m> Mover<'m, '_> {
     }
 
     /// Whether timing matters to either product at that node.
-    #[inline(always)]
+    #[inline]
     fn upsets_stock(&self, exchange: Exchange<'_>) -> bool {
         let site = &self.model.sites[usize::from(exchange.duct.ends[exchange.end])];
         let timed = exchange
@@ -113,7 +113,7 @@ impl<'m> Mover<'m, '_> {
     }
 
     /// A duct that can offset an exchange: how its far end would see that, and the two slots.
-    #[inline(always)]
+    #[inline]
     fn follower(&mut self, exchange: Exchange<'m>) -> Option<(Exchange<'m>, [u16; 2])> {
         let Exchange { duct, end, products: [a, b], hours } = exchange;
         let (model, hours) = (self.model, hours.map(|hour| hour + duct.lag[end]));

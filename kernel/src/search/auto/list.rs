@@ -15,25 +15,25 @@ impl<'w, T: Pod> List<'w, T> {
     }
 
     /// Lengthens the list by one item, which keeps whatever stood there.
-    #[inline(always)]
+    #[inline]
     pub fn grow(&mut self) -> Option<&mut T> {
         let item = self.items.get_mut(self.len)?;
         self.len += 1;
         Some(item)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn push(&mut self, item: T) -> Option<()> {
         self.grow().map(|place| *place = item)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn pop(&mut self) -> Option<T> {
         self.len = self.len.checked_sub(1)?;
         self.items.get(self.len).copied()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn clear(&mut self) {
         self.len = 0;
     }
@@ -42,14 +42,14 @@ impl<'w, T: Pod> List<'w, T> {
 impl<T> core::ops::Deref for List<'_, T> {
     type Target = [T];
 
-    #[inline(always)]
+    #[inline]
     fn deref(&self) -> &[T] {
         &self.items[..self.len]
     }
 }
 
 impl<T> core::ops::DerefMut for List<'_, T> {
-    #[inline(always)]
+    #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.items[..self.len]
     }

@@ -29,7 +29,7 @@ use routing::Routing;
 use scales::Scales;
 
 /// Guidance is in floats, whose basic operations round alike everywhere; verdicts never are.
-#[inline(always)]
+#[inline]
 fn real(value: i64) -> f32 {
     // 32-bit processors convert 64 bits in software. Both ways give the same float.
     match i32::try_from(value) {

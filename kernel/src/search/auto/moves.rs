@@ -25,7 +25,7 @@ pub(super) struct Heat {
 
 impl<'m> Mover<'m, '_> {
     /// Drafts a random move, and commits it or rolls it back. Says whether it was committed.
-    #[inline(always)]
+    #[inline]
     pub fn try_move(&mut self, heat: Heat, overwrite: f32) -> bool {
         // Metropolis's rule, with the luck drawn first so that a dear move can be given up early.
         let luck = self.random.exponential();
@@ -60,7 +60,7 @@ impl<'m> Mover<'m, '_> {
         self.judge(attempt, allowance)
     }
 
-    #[inline(always)]
+    #[inline]
     fn judge(&mut self, attempt: Attempt, allowance: f32) -> bool {
         let drafted = attempt.is_some() && !self.board.draft.is_empty();
         let committed = drafted && self.board.commit_within(self.model, allowance);
@@ -71,14 +71,14 @@ impl<'m> Mover<'m, '_> {
     }
 
     /// The duct that stands for a duct's pipe.
-    #[inline(always)]
+    #[inline]
     pub fn pipe_of(&self, duct: usize) -> &'m Link {
         let links = &*self.model.links;
         &links[usize::from(links[duct].pipe)]
     }
 
     /// One past a pipe's last batch.
-    #[inline(always)]
+    #[inline]
     pub fn end_of(&self, link: &Link) -> usize {
         self.board.slots.pipes[usize::from(link.pipe)].end.into()
     }

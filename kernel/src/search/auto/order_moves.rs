@@ -13,7 +13,7 @@ const DRAWS: usize = 4;
 
 impl<'m> Mover<'m, '_> {
     /// A random pipe and one of its open slots, no later than its last batch.
-    #[inline(always)]
+    #[inline]
     fn random_slot(&mut self) -> Option<(&'m Link, usize)> {
         (0..DRAWS).find_map(|_| {
             let duct = self.random.below(self.model.links.len());
@@ -25,7 +25,7 @@ impl<'m> Mover<'m, '_> {
     }
 
     /// A number of slots, mostly small; 0 unless it `happens`.
-    #[inline(always)]
+    #[inline]
     fn distance(&mut self, link: &Link, happens: f32) -> usize {
         let hours = (self.random.exponential() * tuning::DISTANCE_HOURS) as u16;
         usize::from(hours / link.hours) * usize::from(self.random.chance(happens))
@@ -62,7 +62,7 @@ impl<'m> Mover<'m, '_> {
     }
 
     /// The slots worth moving a batch to: those up to the first after the last batch.
-    #[inline(always)]
+    #[inline]
     fn reach(&self, link: &Link) -> usize {
         (self.end_of(link) + 1).min(link.slots.into())
     }
@@ -108,7 +108,7 @@ impl<'m> Mover<'m, '_> {
         self.complete(started, Some(early * usize::from(link.hours)), allowance)
     }
 
-    #[inline(always)]
+    #[inline]
     fn random_shortage(&mut self) -> Option<(&'m Row, u16)> {
         let model = self.model;
         let row = usize::from(*self.random.pick(&self.board.penalties.short_rows)?);
@@ -124,7 +124,7 @@ impl<'m> Mover<'m, '_> {
     }
 
     /// A duct at a row's node and one of the row's products: preferably one that the duct pumps.
-    #[inline(always)]
+    #[inline]
     fn random_port(&mut self, row: &Row) -> Option<(&'m Port, usize)> {
         let (model, mut draws) = (self.model, 0);
         loop {
@@ -138,7 +138,7 @@ impl<'m> Mover<'m, '_> {
     }
 
     /// The number of slots whose own product has begun to move at one end of a pipe by an hour.
-    #[inline(always)]
+    #[inline]
     fn slots_moved_by(&self, link: &Link, end: usize, hour: u16) -> usize {
         let begun =
             ((hour + link.hours).saturating_sub(link.lag[end]) / link.hours).min(link.slots).into();

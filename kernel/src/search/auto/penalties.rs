@@ -84,7 +84,7 @@ impl<'w> Penalties<'w> {
         self.faults = faults as i64;
     }
 
-    #[inline(always)]
+    #[inline]
     fn pricing(&self, model: &Model<'_>, row: usize) -> Pricing<'_> {
         Pricing {
             weights: &self.weights[row * model.row_blocks..][..model.row_blocks],
@@ -93,7 +93,7 @@ impl<'w> Penalties<'w> {
     }
 
     /// How much a drafted change would add to its row's weighted shortage.
-    #[inline(always)]
+    #[inline]
     pub fn probe(&self, model: &Model<'_>, ledger: &Ledger<'_>, change: &RowChange) -> i64 {
         let row = usize::from(change.row);
         let span = change.span(model.horizon);
@@ -105,7 +105,7 @@ impl<'w> Penalties<'w> {
         self.grow_row(row as u16, charge - self.rows[row].charge);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn grow_row(&mut self, row: u16, growth: i64) {
         let state = &mut self.rows[usize::from(row)];
         let was_short = state.charge != 0;
@@ -125,22 +125,22 @@ impl<'w> Penalties<'w> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn charge(&self, row: u16) -> i64 {
         self.rows[usize::from(row)].charge
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn of_charge(&self, charge: i64) -> f32 {
         real(charge) * self.rates.shortage / f32::from(BASE_WEIGHT)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn of_deficit(&self, cell: usize, volume: i32) -> f32 {
         volume as f32 * (1.0 + self.deficit_stress[cell]) * self.rates.deficit
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn of_faults(&self, faults: i64) -> f32 {
         real(faults) * (1.0 + self.fault_stress) * self.rates.fault
     }

@@ -76,7 +76,7 @@ impl Mover<'_, '_> {
     }
 
     /// The price of a unit of a product brought through a duct.
-    #[inline(always)]
+    #[inline]
     fn price_by(&self, link: &Link, product: usize) -> f32 {
         let pipe = &self.board.slots.pipes[usize::from(link.pipe)];
         // The 1 keeps routes short where delay is free.
@@ -113,7 +113,7 @@ impl Mover<'_, '_> {
         Some(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn book(&mut self, duct: usize, product: usize, batches: i16) {
         let (model, link) = (self.model, &self.model.links[duct]);
         self.board.slots.tally(model, duct, product, batches);
@@ -172,7 +172,7 @@ impl Mover<'_, '_> {
     }
 
     /// Whether the change in hand already moves this duct's count the other way.
-    #[inline(always)]
+    #[inline]
     fn would_undo(&self, duct: u16, product: usize, adding: bool) -> bool {
         let partner = self.model.links[usize::from(duct)].partner;
         self.routing.transfers.iter().fold(false, |undoes, transfer| {
@@ -264,7 +264,7 @@ impl Mover<'_, '_> {
     }
 
     /// One of the ducts that has a batch of the product no larger than `most`.
-    #[inline(always)]
+    #[inline]
     fn pick_droppable(&mut self, ports: &[Port], product: usize, most: i32) -> Option<usize> {
         let start = if ports.len() > 64 { self.random.below(ports.len() - 63) } else { 0 };
         let ports = &ports[start..];
@@ -280,7 +280,7 @@ impl Mover<'_, '_> {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn batches_for(volume: i32, link: &Link) -> i32 {
     (volume + link.volume - 1) / link.volume
 }

@@ -14,23 +14,23 @@ pub(super) struct Load(u8);
 impl Load {
     pub const IDLE: Self = Self(64);
 
-    #[inline(always)]
+    #[inline]
     pub fn new(link: &Link, duct: usize, product: usize) -> Self {
         Self(product as u8 | u8::from(usize::from(link.pipe) != duct) << 5)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_idle(self) -> bool {
         self == Self::IDLE
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn product(self) -> usize {
         usize::from(self.0 & 31)
     }
 
     /// The duct that pumps it; `link` is the pipe's.
-    #[inline(always)]
+    #[inline]
     pub fn duct(self, link: &Link) -> usize {
         usize::from(if self.0 & 32 == 0 { link.pipe } else { link.partner })
     }
@@ -86,7 +86,7 @@ impl<'w> Slots<'w> {
             self.pipes[pipe] = Pipe { first: first as u16, ..Pipe::zeroed() };
             for index in 0..self.blocks {
                 let kept = below(first, index);
-                let open = below(link.slots.into(), index) & !kept & !model.closed(pipe, index);
+                let open = model.open(link, kept_until, index);
                 self.open[pipe * self.blocks + index] = open;
                 self.pipes[pipe].open += open.count_ones() as u16;
                 for duct in link.directions(pipe) {
@@ -108,12 +108,12 @@ impl<'w> Slots<'w> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn at(&self, link: &Link, slot: usize) -> Load {
         self.loads[link.first_slot as usize + slot]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn at_or_idle(&self, link: &Link, slot: usize) -> Load {
         let load =
             self.loads.get(link.first_slot as usize + slot).filter(|_| slot < link.slots.into());
@@ -121,7 +121,7 @@ impl<'w> Slots<'w> {
     }
 
     /// Replaces a slot's load, and returns the old one. The counts are left to [`Slots::tally`].
-    #[inline(always)]
+    #[inline]
     pub fn write(&mut self, model: &Model<'_>, link: &Link, slot: usize, new: Load) -> Load {
         let old = core::mem::replace(&mut self.loads[link.first_slot as usize + slot], new);
         for load in [old, new] {
@@ -133,7 +133,7 @@ impl<'w> Slots<'w> {
         old
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn tally(&mut self, model: &Model<'_>, duct: usize, product: usize, batches: i16) {
         let count = &mut self.counts[duct * model.shape.products + product];
         *count = count.wrapping_add_signed(batches);
@@ -141,65 +141,65 @@ impl<'w> Slots<'w> {
         pipe.used = pipe.used.wrapping_add_signed(batches);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn count(&self, model: &Model<'_>, duct: usize, product: usize) -> i32 {
         self.counts[duct * model.shape.products + product].into()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn update_end(&mut self, link: &Link) {
         let end = self.busy_before(link, link.slots.into()).map_or(0, |last| last as u16 + 1);
         let pipe = &mut self.pipes[usize::from(link.pipe)];
         pipe.end = end.max(pipe.first);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn busy(&self, pipe: usize, index: usize) -> u64 {
         self.busy[pipe * self.blocks + index]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn open(&self, link: &Link, index: usize) -> u64 {
         self.open[usize::from(link.pipe) * self.blocks + index]
     }
 
     /// Word `index` of the open slots that are idle.
-    #[inline(always)]
+    #[inline]
     pub fn idle(&self, link: &Link, index: usize) -> u64 {
         self.open(link, index) & !self.busy(link.pipe.into(), index)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_open(&self, link: &Link, slot: usize) -> bool {
         slot < link.slots.into() && self.open(link, slot / 64) >> (slot % 64) & 1 == 1
     }
 
     /// Word `index` of the open slots that hold `load`.
-    #[inline(always)]
+    #[inline]
     pub fn holding(&self, model: &Model<'_>, link: &Link, load: Load, index: usize) -> u64 {
         let pipe = usize::from(link.pipe);
         let pumping = join(self.x[model.shape.first_pair(load.duct(link), load.product()) + index]);
         self.open(link, index) & if load.is_idle() { !self.busy(pipe, index) } else { pumping }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn not_holding(&self, model: &Model<'_>, link: &Link, load: Load, index: usize) -> u64 {
         self.open(link, index) & !self.holding(model, link, load, index)
     }
 
     /// The last batch before a slot, kept or not.
-    #[inline(always)]
+    #[inline]
     pub fn busy_before(&self, link: &Link, slot: usize) -> Option<usize> {
         bits::last_one(|index| self.busy(link.pipe.into(), index), slot)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn busy_after(&self, link: &Link, slot: usize) -> Option<usize> {
         bits::next_one(|index| self.busy(link.pipe.into(), index), slot + 1, link.slots.into())
     }
 
     /// The product in the pipe as a slot starts, or `NONE`.
-    #[inline(always)]
+    #[inline]
     pub fn standing(&self, link: &Link, slot: usize) -> usize {
         let previous = self.busy_before(link, slot);
         previous.map_or(link.contains.into(), |slot| self.at(link, slot).product())
