@@ -33,6 +33,8 @@ pub(super) struct Cooling {
     /// Multiplies the rate of shortage. It grows while the schedule is cheaper than the best but
     /// not valid, and shrinks while it is valid but no cheaper.
     pressure: f32,
+    /// Whether the pressure is being raised just to get a first valid plan.
+    in_haste: bool,
     shortage_rate: f32,
     /// Makes cost count for less. It grows while cycles meet no valid schedule.
     strictness: f32,
@@ -100,7 +102,7 @@ impl Cooling {
         let promising = best.penalty > 0 || board.score.cost < best.cost;
         self.moves_left = self.scales.stage_moves;
         self.stages_left -= 1;
-        self.adjust_pressure(valid, promising);
+        self.adjust_pressure(valid, promising, best.penalty > 0 && self.cycles == 1);
         board.penalties.rates.shortage = self.shortage_rate * self.pressure;
         if self.stages_left < 0 {
             return promising && !valid && -self.stages_left < self.overtime;
@@ -118,8 +120,12 @@ impl Cooling {
         self.stuck.1 as f32 <= tuning::STUCK_STAGES
     }
 
-    fn adjust_pressure(&mut self, valid: bool, promising: bool) {
+    fn adjust_pressure(&mut self, valid: bool, promising: bool, in_haste: bool) {
+        if core::mem::replace(&mut self.in_haste, in_haste) && !in_haste {
+            self.pressure = 1.0;
+        }
         let factor = match (valid, promising) {
+            _ if in_haste => 1.0 + tuning::HASTE_GROWTH,
             _ if self.stages_left < 0 => 1.0 + tuning::OVERTIME_GROWTH,
             (_, true) => 1.0 + tuning::PRESS_GROWTH,
             (true, false) => 1.0 / (1.0 + tuning::EASE_GROWTH),

@@ -117,6 +117,8 @@ pub const DEFICIT_GROWTH: f32 = 0.074;
 pub const FAULT_GROWTH: f32 = 0.1;
 pub const STRESS_FADE: f32 = 0.042;
 pub const PRESS_GROWTH: f32 = 0.016;
+/// What pressure grows by instead in the first cycle, until there is a valid plan.
+pub const HASTE_GROWTH: f32 = 0.2;
 pub const EASE_GROWTH: f32 = 0.029;
 pub const STIR_GROWTH: f32 = 0.03;
 pub const STIR_FADE: f32 = 0.54;
