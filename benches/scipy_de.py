@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import scipy.optimize  # type: ignore[import-untyped]
+import scipy.optimize
 from numpy.typing import NDArray
 
 HERE = Path(__file__).resolve().parent

@@ -2,14 +2,14 @@
 
 use super::draft::Attempt;
 use super::moves::Mover;
+use super::routing::Transfer;
 use super::slots::Load;
 use super::tuning;
 use crate::bits;
 use crate::model::Link;
 
-/// A slot emptied by this move: its pipe and its index.
-type Gap = (u16, u16);
-const MAX_GAPS: usize = 64;
+/// The slots emptied by this move: each one's pipe and index.
+type Gaps = heapless::Vec<(u16, u16), 64>;
 
 /// How a gap is closed.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,44 +21,61 @@ enum Closing {
     Shift,
 }
 
-impl Mover<'_, '_> {
+impl<'m> Mover<'m, '_> {
     /// Drafts the withdrawn transfers near an hour, or at the ends of their pipes.
     pub fn place(&mut self, near: Option<usize>) -> Attempt {
-        let model = self.model;
-        let mut gaps = heapless::Vec::<Gap, MAX_GAPS>::new();
-        let mut needed_by = near;
+        let mut gaps = Gaps::new();
         let hurry = self.random.chance(tuning::HURRY);
-        for adding in [false, true] {
-            for index in 0..self.routing.transfers.len() {
-                let transfer = self.routing.transfers[index];
-                if (transfer.batches > 0) != adding {
-                    continue;
-                }
-                let duct = &model.links[usize::from(transfer.duct)];
-                let link = &model.links[usize::from(duct.pipe)];
-                let load = Load::new(duct, transfer.duct.into(), transfer.product.into());
-                let hours = usize::from(link.hours);
-                let mut earliest = usize::MAX;
-                for _ in 0..transfer.batches.unsigned_abs() {
-                    let slot = if !adding {
-                        let slot = self.slot_to_drop(link, load, near.map(|hour| hour / hours))?;
-                        self.board.set(model, link, slot, Load::IDLE)?;
-                        gaps.push((link.pipe, slot as u16)).ok()?;
-                        continue;
-                    } else if let Some(gap) = gaps.iter().position(|gap| gap.0 == link.pipe) {
-                        let slot = gaps.swap_remove(gap).1.into();
-                        self.board.set(model, link, slot, load)?;
-                        slot
-                    } else {
-                        self.insert(link, load, needed_by.map(|hour| hour / hours), hurry)?
-                    };
-                    earliest = earliest.min(slot * hours);
-                }
-                if adding && near.is_none() {
-                    needed_by = Some(earliest);
-                }
+        self.drop_batches(near, &mut gaps)?;
+        self.add_batches(near, hurry, &mut gaps)?;
+        self.close_gaps(&mut gaps)
+    }
+
+    /// A transfer's pipe, its load, and its number of batches.
+    fn transfer_at(&self, index: usize) -> (&'m Link, Load, i16) {
+        let Transfer { duct, product, batches } = self.routing.transfers[index];
+        let load = Load::new(&self.model.links[usize::from(duct)], duct.into(), product.into());
+        (self.pipe_of(duct.into()), load, batches)
+    }
+
+    fn drop_batches(&mut self, near: Option<usize>, gaps: &mut Gaps) -> Attempt {
+        for index in 0..self.routing.transfers.len() {
+            let (link, load, batches) = self.transfer_at(index);
+            for _ in batches..0 {
+                let slot =
+                    self.slot_to_drop(link, load, near.map(|hour| hour / usize::from(link.hours)))?;
+                self.board.set(self.model, link, slot, Load::IDLE)?;
+                gaps.push((link.pipe, slot as u16)).ok()?;
             }
         }
+        Some(())
+    }
+
+    /// Transfers are listed from downstream up, so each is needed by the time the one before starts.
+    fn add_batches(&mut self, near: Option<usize>, hurry: bool, gaps: &mut Gaps) -> Attempt {
+        let mut needed_by = near;
+        for index in 0..self.routing.transfers.len() {
+            let (link, load, batches) = self.transfer_at(index);
+            let (hours, mut earliest) = (usize::from(link.hours), usize::MAX);
+            for _ in 0..batches {
+                let slot = match gaps.iter().position(|gap| gap.0 == link.pipe) {
+                    Some(gap) => {
+                        let slot = gaps.swap_remove(gap).1.into();
+                        self.displace(link, load, slot, slot)
+                    }
+                    None => self.insert(link, load, needed_by.map(|hour| hour / hours), hurry),
+                }?;
+                earliest = earliest.min(slot * hours);
+            }
+            if batches > 0 && near.is_none() {
+                needed_by = Some(earliest);
+            }
+        }
+        Some(())
+    }
+
+    fn close_gaps(&mut self, gaps: &mut Gaps) -> Attempt {
+        let model = self.model;
         let draw = self.random.fraction();
         let shift = if model.batches_touch() { tuning::SHIFT_TOUCHING } else { tuning::SHIFT };
         let closing = if draw < shift {
