@@ -6,12 +6,8 @@ use std::{
     process::ExitCode,
 };
 
-use super::{exit_status, inputs::InstanceArgs, terminal};
-use crate::{
-    Error, Plan, Result, check,
-    files::{Output, is_standard_stream},
-    image::c_array,
-};
+use super::{destination::Destination, exit_status, inputs::InstanceArgs, terminal};
+use crate::{Error, Plan, Result, check, image::c_array};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,8 +34,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let instance = args.input.load()?;
     let mut inputs = args.input.paths();
     inputs.extend(args.plan.as_deref());
-    let file = args.output.as_deref().filter(|path| !is_standard_stream(path));
-    let output = file.map(|path| Output::prepare(path, &inputs)).transpose()?;
+    let output = Destination::prepare(args.output.as_deref(), &inputs)?;
 
     let (mut bytes, valid) = match args.plan.as_ref().map(Plan::load).transpose()? {
         Some(plan) => (plan.to_image(&instance)?, check(&instance, &plan)?.is_valid()),
@@ -50,10 +45,10 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
     if let Some(name) = args.array_name() {
         bytes = c_array(&instance, name, &bytes).into_bytes();
-    } else if output.is_none() && io::stdout().is_terminal() {
+    } else if !output.is_file() && io::stdout().is_terminal() {
         return Err(Error::new("an image is not text: give -o FILE, or --c-array NAME"));
     }
-    output.map_or_else(|| terminal::print_bytes(&bytes), |output| output.write(&bytes))?;
+    output.write(bytes)?;
     Ok(exit_status(valid))
 }
 

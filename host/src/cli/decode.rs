@@ -2,12 +2,8 @@
 
 use std::{path::PathBuf, process::ExitCode};
 
-use super::{exit_status, inputs::InstanceArgs, summary, terminal};
-use crate::{
-    Result,
-    files::{Output, is_standard_stream},
-    image,
-};
+use super::{destination::Destination, exit_status, inputs::InstanceArgs, summary, terminal};
+use crate::{Result, image};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -28,13 +24,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let bytes = image::read_plan_image(&args.image)?;
     let plan = image::decode(&instance, &bytes, args.edited).map_err(|e| e.in_file(&args.image))?;
     terminal::note(&summary::reasons(&plan));
-    match args.output.as_deref().filter(|path| !is_standard_stream(path)) {
-        Some(path) => {
-            let mut inputs = args.input.paths();
-            inputs.push(&args.image);
-            Output::prepare(path, &inputs)?.write(plan.to_json().as_bytes())?;
-        }
-        None => terminal::print(&plan.to_json())?,
-    }
+    let mut inputs = args.input.paths();
+    inputs.push(&args.image);
+    Destination::prepare(args.output.as_deref(), &inputs)?.write(plan.to_json())?;
     Ok(exit_status(plan.status.has_plan()))
 }

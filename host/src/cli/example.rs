@@ -2,7 +2,7 @@
 
 use std::{path::PathBuf, process::ExitCode};
 
-use super::inputs::write_or_print;
+use super::destination::Destination;
 use crate::{Error, Result, words};
 
 #[derive(clap::Args)]
@@ -58,7 +58,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         Some(name) => find(name)?.text.to_owned(),
         None => EXAMPLES.iter().map(|e| format!("{:19}{}\n", e.name, e.about)).collect(),
     };
-    write_or_print(args.output.as_deref(), &text)?;
+    Destination::prepare(args.output.as_deref(), &[])?.write(text)?;
     Ok(ExitCode::SUCCESS)
 }
 

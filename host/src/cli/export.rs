@@ -6,12 +6,12 @@ use std::{
 };
 
 use super::{
+    destination::Destination,
     inputs::{InstanceArgs, one_of},
-    terminal,
 };
 use crate::{
     Error, Instance, Keep, Plan, Result,
-    files::{Output, is_standard_stream},
+    files::is_standard_stream,
     infeasible::faults_of_past,
     milp::{self, Format},
     solve::Past,
@@ -44,13 +44,9 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let format = args.format.map_or_else(|| file.map_or(Ok(Format::CplexLp), format_of), Ok)?;
     let mut inputs = args.input.paths();
     inputs.extend(args.keep.as_deref());
-    let output = file.map(|path| Output::prepare(path, &inputs)).transpose()?;
+    let output = Destination::prepare(file, &inputs)?;
     let model = milp::formulate(&instance, &args.past(&instance)?)?;
-    let text = milp::write(&instance, &model, format);
-    match output {
-        Some(output) => output.write(text.as_bytes())?,
-        None => terminal::print(&text)?,
-    }
+    output.write(milp::write(&instance, &model, format))?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -5,7 +5,10 @@ use std::{path::PathBuf, process::ExitCode};
 use clap::{ValueEnum, builder::RangedI64ValueParser, value_parser};
 use polyduct_kernel::{MAX_HORIZON, MAX_NODES, MAX_PRODUCTS, Transit};
 
-use super::inputs::{one_of, up_to, write_or_print};
+use super::{
+    destination::Destination,
+    inputs::{one_of, up_to},
+};
 use crate::{
     Error, Result,
     generate::{Extra, Layout, Recipe, generate},
@@ -83,6 +86,6 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         transit: args.transit,
         extras: args.rules.clone(),
     })?;
-    write_or_print(args.output.as_deref(), &instance.to_toml())?;
+    Destination::prepare(args.output.as_deref(), &[])?.write(instance.to_toml())?;
     Ok(ExitCode::SUCCESS)
 }

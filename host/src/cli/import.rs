@@ -2,11 +2,11 @@
 
 use std::{path::PathBuf, process::ExitCode};
 
-use super::{exit_status, inputs::InstanceArgs, summary, terminal};
+use super::{destination::Destination, exit_status, inputs::InstanceArgs, summary, terminal};
 use crate::{
     Instance, Plan, Result, Status,
     check::simulate,
-    files::{MEGABYTE, Output, is_standard_stream, read_text},
+    files::{MEGABYTE, read_text},
     milp::{Solution, read_solution},
     words::quoted,
 };
@@ -28,17 +28,17 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let instance = args.input.load()?;
     let mut inputs = args.input.paths();
     inputs.push(&args.solution);
-    let file = args.output.as_deref().filter(|path| !is_standard_stream(path));
-    let output = file.map(|path| Output::prepare(path, &inputs)).transpose()?;
+    let output = Destination::prepare(args.output.as_deref(), &inputs)?;
     let text = read_text(&args.solution, MAX_FILE_BYTES)?;
     let solution = read_solution(&instance, &text).map_err(|e| e.in_file(&args.solution))?;
-    match (checked_plan(&instance, solution), output) {
-        (Ok(plan), Some(output)) => {
-            output.write(plan.to_json().as_bytes())?;
-            terminal::print(&summary::heading(&plan))?;
+    match checked_plan(&instance, solution) {
+        Ok(plan) => {
+            output.write(plan.to_json())?;
+            if output.is_file() {
+                terminal::print(&summary::heading(&plan))?;
+            }
         }
-        (Ok(plan), None) => terminal::print(&plan.to_json())?,
-        (Err(faults), _) => {
+        Err(faults) => {
             terminal::note(&format!(
                 "The file holds no valid plan:\n{}",
                 summary::indented(&faults)

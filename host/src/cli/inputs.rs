@@ -8,10 +8,7 @@ use std::{
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::terminal;
-use crate::{
-    Instance, Result,
-    files::{Output, is_standard_stream},
-};
+use crate::{Instance, Result};
 
 /// An instance, and the demands that may replace its own.
 #[derive(clap::Args)]
@@ -42,14 +39,6 @@ pub fn load_instance(path: &Path, demands: Option<&Path>) -> Result<Instance> {
     }
     terminal::warn(instance.warnings());
     Ok(instance)
-}
-
-/// Writes `text` to the file, or to standard output if there is none or it is `-`.
-pub fn write_or_print(path: Option<&Path>, text: &str) -> Result<()> {
-    match path.filter(|path| !is_standard_stream(path)) {
-        Some(path) => Output::prepare(path, &[])?.write(text.as_bytes()),
-        None => terminal::print(text),
-    }
 }
 
 /// Parses one of a table's words into its value.

@@ -5,6 +5,7 @@ mod chart;
 mod check;
 mod compile;
 mod decode;
+mod destination;
 mod example;
 mod export;
 mod generate;

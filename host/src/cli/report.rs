@@ -7,10 +7,9 @@ use std::{
 
 use clap::ValueEnum;
 
-use super::{exit_status, inputs::InstanceArgs, terminal};
+use super::{destination::Destination, exit_status, inputs::InstanceArgs, terminal};
 use crate::{
     Error, Plan, Result,
-    files::{Output, is_standard_stream},
     report::{Scene, batch_sheet, picture, plan_page},
 };
 
@@ -47,7 +46,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let is_valid = scene.is_valid();
     terminal::warn(scene.warnings());
     terminal::note(&(scene.headline() + "\n"));
-    for (format, file) in outputs {
+    for (format, output) in outputs {
         let text = match format {
             Format::Html => plan_page(&scene),
             Format::Svg => picture(&scene),
@@ -58,22 +57,20 @@ pub fn run(args: &Args) -> Result<ExitCode> {
                 continue;
             }
         };
-        file.map_or_else(|| terminal::print(&text), |file| file.write(text.as_bytes()))?;
+        output.write(text)?;
     }
     Ok(exit_status(is_valid))
 }
 
 impl Args {
-    /// What to write, and the file unless it is standard output.
-    fn prepare(&self, path: &Path) -> Result<(Format, Option<Output>)> {
+    /// What to write, and where.
+    fn prepare(&self, path: &Path) -> Result<(Format, Destination)> {
         let named = path.extension().and_then(|end| Format::from_str(end.to_str()?, true).ok());
         let format = named.or(self.format).ok_or_else(|| {
             Error::new("end the output's name in .html, .svg or .csv, or give --format")
         })?;
-        if is_standard_stream(path) {
-            return Ok((format, None));
-        }
+
         let inputs = [self.input.paths(), vec![&self.plan]].concat();
-        Ok((format, Some(Output::prepare(path, &inputs)?)))
+        Ok((format, Destination::prepare(Some(path), &inputs)?))
     }
 }
