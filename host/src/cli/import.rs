@@ -4,8 +4,7 @@ use std::{path::PathBuf, process::ExitCode};
 
 use super::{destination::Destination, exit_status, inputs::InstanceArgs, summary, terminal};
 use crate::{
-    Instance, Plan, Result, Status,
-    check::simulate,
+    Instance, Plan, Result,
     files::{MEGABYTE, read_text},
     milp::{Solution, read_solution},
     words::quoted,
@@ -57,11 +56,6 @@ fn checked_plan(instance: &Instance, solution: Solution) -> Result<Plan, Vec<Str
             return Err(vec![format!("the solver has no solution: it says {}", quoted(&line))]);
         }
     };
-    let verdict = simulate(instance, &batches);
-    if !verdict.is_valid() {
-        return Err(verdict.violations.into_iter().map(|violation| violation.message).collect());
-    }
-    let mut plan = Plan::of(instance, &batches);
-    (plan.status, plan.cost) = (Status::Feasible, Some(verdict.cost.total()));
-    Ok(plan)
+    let plan = Plan::checked(instance, &batches);
+    if plan.status.has_plan() { Ok(plan) } else { Err(plan.reasons) }
 }

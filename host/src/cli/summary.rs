@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use unicode_width::UnicodeWidthStr;
-
-use super::terminal::padding;
 use crate::{
     Amount, Cost, Instance, Keep, Plan, PlannedBatch, Progress, Status, Stopped,
     check::Delivery,
     instance::identity,
+    report::{
+        Column::{Number, Text},
+        Table,
+    },
     words::{counted, printable},
 };
 
@@ -107,11 +108,15 @@ pub fn deliveries(instance: &Instance, deliveries: &[Delivery]) -> String {
                 available.to_string(),
             ]
         };
-        return table(
-            ["node", "product", "due", "demand", "on hand"],
-            2,
-            deliveries.iter().map(row),
-        );
+        let mut table = Table::new([
+            Text("node"),
+            Text("product"),
+            Number("due"),
+            Number("demand"),
+            Number("on hand"),
+        ]);
+        deliveries.iter().for_each(|delivery| table.row(row(delivery)));
+        return table.to_text();
     }
     let row = |all: &[Delivery]| {
         let demanded: u64 = all.iter().map(|delivery| delivery.demand.volume).sum();
@@ -123,25 +128,10 @@ pub fn deliveries(instance: &Instance, deliveries: &[Delivery]) -> String {
             Amount(demanded - short).to_string(),
         ]
     };
-    let nodes = deliveries.chunk_by(|a, b| a.demand.node == b.demand.node);
-    table(["node", "demands", "volume", "met in time"], 1, nodes.map(row))
-}
-
-/// Columns of which the first `names` are aligned left, and the numbers after them right.
-fn table<const N: usize>(
-    header: [&str; N],
-    names: usize,
-    rows: impl Iterator<Item = [String; N]>,
-) -> String {
-    let rows: Vec<[String; N]> = std::iter::once(header.map(str::to_owned)).chain(rows).collect();
-    let widths: [usize; N] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
-    let align = |(column, cell): (usize, &String)| {
-        let fill = padding(cell, widths[column]);
-        if column < names { format!("{cell}{fill}") } else { format!("{fill}{cell}") }
-    };
-    let line = |row: &[String; N]| row.iter().enumerate().map(align).collect::<Vec<_>>().join("  ");
-    rows.iter().map(|row| line(row) + "\n").collect()
+    let mut table =
+        Table::new([Text("node"), Number("demands"), Number("volume"), Number("met in time")]);
+    deliveries.chunk_by(|a, b| a.demand.node == b.demand.node).for_each(|all| table.row(row(all)));
+    table.to_text()
 }
 
 /// How a replanned plan differs from the one that it continues.

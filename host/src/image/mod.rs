@@ -13,8 +13,7 @@ use polyduct_kernel::{
 };
 
 use crate::{
-    Amount, Error, Instance, Plan, Result, Status, Stopped, check,
-    check::simulate,
+    Amount, Error, Instance, Plan, Result, Stopped, check,
     files::{MEGABYTE, read_bytes},
     plan::schedule_of,
     words::quoted,
@@ -78,18 +77,15 @@ pub(crate) fn decode(instance: &Instance, image: &[u8], edited: bool) -> Result<
         )));
     }
     let (batches, outcome): (Vec<Batch>, _) = (schedule.batches().collect(), image.outcome());
-    let verdict = simulate(instance, &batches);
-    let cost = verdict.is_valid().then(|| verdict.cost.total());
-    if same_problem && outcome.cost.is_some_and(|stated| Some(Amount(stated)) != cost) {
+    let mut plan = Plan::checked(instance, &batches);
+    if same_problem && outcome.cost.is_some_and(|stated| Some(Amount(stated)) != plan.cost) {
         return Err(Error::new(
             "the image and the checker disagree about the plan's cost or validity, so it is withheld",
         ));
     }
-    let mut plan = Plan::of(instance, if cost.is_some() { &batches } else { &[] });
-    plan.status = if cost.is_some() { Status::Feasible } else { Status::Unknown };
-    (plan.cost, plan.seed, plan.evaluations) = (cost, outcome.seed, outcome.evaluations);
+    (plan.seed, plan.evaluations) = (outcome.seed, outcome.evaluations);
     plan.stopped = STOPS.iter().find(|stop| Some(stop.0) == outcome.stopped).map(|stop| stop.1);
-    plan.reasons = verdict.violations.into_iter().map(|violation| violation.message).collect();
+
     Ok(plan)
 }
 

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Amount, Error, Instance, Result,
+    check::simulate,
     files::{MEGABYTE, read_text, tidy},
 };
 
@@ -169,6 +170,18 @@ impl Plan {
         };
         let batches = batches.into_iter().map(named).collect();
         Self { instance: instance.name.clone(), batches, ..Self::default() }
+    }
+
+    /// What the checker makes of these batches: a `feasible` plan with its cost, or else
+    /// an `unknown` one that has the violations in place of batches.
+    pub(crate) fn checked(instance: &Instance, batches: &[Batch]) -> Self {
+        let verdict = simulate(instance, batches);
+        if verdict.is_valid() {
+            let cost = Some(verdict.cost.total());
+            return Self { status: Status::Feasible, cost, ..Self::of(instance, batches) };
+        }
+        let reasons = verdict.violations.into_iter().map(|violation| violation.message).collect();
+        Self { status: Status::Unknown, reasons, ..Self::of(instance, &[]) }
     }
 
     /// The batches that fit the instance, in the kernel's terms.

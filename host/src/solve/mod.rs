@@ -17,7 +17,7 @@ pub use options::{Keep, Method, Options, Progress};
 pub(crate) use past::Past;
 use polyduct_kernel::{self as kernel, Batch};
 
-use crate::{Amount, Error, Instance, Plan, Result, Status, Stopped, check::simulate, infeasible};
+use crate::{Amount, Error, Instance, Plan, Result, Status, Stopped, infeasible};
 
 const MAX_THREADS: usize = 1024;
 const NO_MILP: &str = "this build has no MILP solver. With a C++ compiler, CMake and libclang \
@@ -127,8 +127,8 @@ impl Job<'_> {
             plan.evaluations = outcome.evaluations;
             return Ok(plan);
         }
-        let verdict = simulate(self.instance, &outcome.batches);
-        let cost = verdict.is_valid().then(|| verdict.cost.total());
+        let mut plan = Plan::checked(self.instance, &outcome.batches);
+        let cost = plan.cost;
         if cost != outcome.cost || !self.past.is_kept_by(self.instance, &outcome.batches) {
             return Err(Error::new(
                 "the search and the checker disagree about the plan, so it is withheld; this is a \
@@ -136,17 +136,13 @@ impl Job<'_> {
             ));
         }
         debug_assert!(cost.is_none() || outcome.bound <= cost, "the bound is false");
-        let mut plan = Plan::of(self.instance, if cost.is_some() { &outcome.batches } else { &[] });
-        plan.status = match (cost, outcome.bound) {
-            (None, _) => Status::Unknown,
-            (Some(cost), Some(bound)) if bound == cost => Status::Optimal,
-            (Some(_), _) => Status::Feasible,
-        };
-        plan.cost = cost;
+        if cost.is_some() && cost == outcome.bound {
+            plan.status = Status::Optimal;
+        }
         plan.bound = outcome.bound;
         plan.evaluations = outcome.evaluations;
         plan.stopped = Some(outcome.stopped);
-        plan.reasons = verdict.violations.into_iter().map(|violation| violation.message).collect();
+
         Ok(plan)
     }
 }
