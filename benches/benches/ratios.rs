@@ -2,14 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use polyduct_benches::{Workload, evaluator, instance, paths};
+use polyduct_benches::{Workload, evaluator, instance, median, paths};
 
 const ROUNDS: usize = 1000;
 
 /// Nanoseconds for one of a workload's evaluations, in the median round.
-fn median(mut rounds: Vec<Duration>) -> f64 {
-    rounds.sort_unstable();
-    rounds[rounds.len() / 2].as_secs_f64() * 1e9 / Workload::SIZE as f64
+fn nanoseconds(rounds: Vec<Duration>) -> f64 {
+    median(rounds.iter().map(Duration::as_secs_f64)) * 1e9 / Workload::SIZE as f64
 }
 
 /// Times a task's second run: the first brings its data into the cache.
@@ -38,7 +37,7 @@ fn main() {
             rounds[1].push(time(|| workload.evaluate_all(&mut evaluator)));
             rounds[2].push(time(|| workload.flip_all(&mut evaluator)));
         }
-        let [bytes, packed, flip] = rounds.map(median);
+        let [bytes, packed, flip] = rounds.map(nanoseconds);
         let (full_gain, flip_gain) = (bytes / packed, bytes / flip);
         println!(
             "| {simd:?} | {bytes:.0} | {packed:.0} | {flip:.1} | {full_gain:.1} | {flip_gain:.1} |"

@@ -2,7 +2,7 @@
 
 use super::{FORBIDDEN, FROM, Link, Model, NONE, Port, TO, Tap, rows};
 use crate::arena::Arena;
-use crate::bits::low_bits;
+use crate::bits::below;
 use crate::lanes::{self, Isa, Rhythm};
 use crate::schedule::Shape;
 use crate::validate::gcd;
@@ -194,8 +194,7 @@ impl<'w> Model<'w> {
             for duct in link.directions(outage.duct.into()) {
                 let row = &mut self.closed[duct * self.shape.blocks..][..self.shape.blocks];
                 for (index, word) in row.iter_mut().enumerate() {
-                    let below = |slot: usize| low_bits(slot.saturating_sub(index * 64));
-                    *word |= below(end) & !below(first);
+                    *word |= below(end, index) & !below(first, index);
                 }
             }
         }
